@@ -25,9 +25,10 @@ from scipy.spatial.distance import pdist, squareform
 
 import lampscope as ls
 from harness import best_time, report
-from lampscope.optimize.builtin import BUILTIN
+from lampscope.problems.builtin import BUILTIN
 from lampscope.projections.evolution_strategy import rank_weights
-from lampscope.study import autopilot, autopilot_moves
+from lampscope.strategies import moves as autopilot_moves
+from lampscope.study.runs import autopilot
 
 SEEDS, RUNS, RANDOM_STARTS = 10, 400, 100
 # Two searches that reach the same minimum differ by less than this.

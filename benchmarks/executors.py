@@ -6,7 +6,7 @@ import numpy as np
 
 import lampscope as ls
 from harness import best_time, report
-from lampscope.optimize.workers import LocalWorkers
+from lampscope.execution.workers import LocalWorkers
 
 
 def waits(x):

@@ -19,8 +19,8 @@ import psutil
 
 from harness import report
 from lampscope.errors import LampscopeError
-from lampscope.optimize.problem_file import load_objective, parse_bounds
-from lampscope.optimize.space import Space
+from lampscope.problems.problem_file import load_objective, parse_bounds
+from lampscope.problems.space import Space
 
 # Loading never starts a command, and the only code that a file can name is this.
 MODEL = "def loss(x): return 0\ndef named(a, b): return 0\nnumber = 1\n"

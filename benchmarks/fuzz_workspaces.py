@@ -28,8 +28,12 @@ sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import lampscope as ls
 from harness import report
 from lampscope.errors import LampscopeError
-from lampscope.study import begin, edits, export, loop, maps, rows, sampling, selection
-from lampscope.study.query import query
+from lampscope.study import begin, edits, export
+from lampscope.study.maps import maps, sampling
+from lampscope.study.runs import loop
+from lampscope.study.selection import selection
+from lampscope.study.selection.query import query
+from lampscope.study.sources import rows
 from lampscope.workspace.packing import BLOB_NAME, digest, pack_frame, unpack_frame
 from lampscope_dashboard.jobs.manager import Jobs
 from lampscope_dashboard.panels.registry import RENDERINGS

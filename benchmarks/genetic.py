@@ -16,8 +16,8 @@ from lampscope import GeneticProjection
 from lampscope.kernels.pairs import Pairs
 from lampscope.kernels.ratios import GLOBAL, ratio_gradient, ratio_sums
 from lampscope.kernels.threads import one_blas_thread
-from lampscope.projections.equiangular import EquiangularProjection
-from lampscope.projections.genetic_measures import Measure, quantity
+from lampscope.projections.genetic.equiangular import EquiangularProjection
+from lampscope.projections.genetic.measures import Measure, quantity
 from lanes import ROOT, report_lanes
 from pair_methods import (
     clusters,

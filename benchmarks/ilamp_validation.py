@@ -6,8 +6,8 @@ from scipy.spatial.distance import cdist
 
 import lampscope as ls
 from harness import report
-from lampscope.study.regions import Region
-from lampscope.tables.generated import hypersphere, swiss_rolls
+from lampscope.projections.lamp.regions import Region
+from lampscope.tables.samples.generated import hypersphere, swiss_rolls
 
 SIZES = range(2, 21)
 

@@ -8,8 +8,9 @@ from threadpoolctl import threadpool_limits
 
 import lampscope as ls
 from harness import best_times, report, report_threads
-from lampscope.optimize.batch import RunSettings, run_batch
-from lampscope.optimize.builtin import BUILTIN
+from lampscope.execution.batch import run_batch
+from lampscope.optimizers.local import RunSettings
+from lampscope.problems.builtin import BUILTIN
 
 
 def bird(x):

@@ -1,6 +1,8 @@
 import pytest
 from hypothesis import HealthCheck, settings
 
+from witness import Witness
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -16,3 +18,8 @@ settings.load_profile("seeded")
 def private_home(tmp_path_factory, monkeypatch):
     """Keep every test out of the real folder of workspaces."""
     monkeypatch.setenv("LAMPSCOPE_HOME", str(tmp_path_factory.mktemp("home")))
+
+
+@pytest.fixture
+def witness(tmp_path_factory):
+    return Witness(tmp_path_factory.mktemp("pids"))

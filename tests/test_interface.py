@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import lampscope as ls
-from lampscope.optimize.run import Runs
+from lampscope.optimizers.run import Runs
 from lampscope.quality.distortion import Distortion
 from lampscope.study.exploration import Best
 from lampscope_dashboard import cli

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from lampscope.errors import LampscopeError
-from lampscope.optimize.objective import Objective
-from lampscope.optimize.run import RunSettings
-from lampscope.study import begin, loop
+from lampscope.optimizers.local import RunSettings
+from lampscope.problems.objective import Objective
+from lampscope.study import begin
+from lampscope.study.runs import loop
 from lampscope.study.study import Study
 from lampscope.workspace import home
 from lampscope_dashboard.jobs.manager import Jobs

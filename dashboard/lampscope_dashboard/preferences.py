@@ -3,9 +3,10 @@
 import json
 from typing import Any
 
+from lampscope import checks
 from lampscope.errors import LampscopeError
 from lampscope.projections.catalog import METHODS
-from lampscope.study import checks, settings
+from lampscope.study import settings
 from lampscope.study.state import State
 
 _LONGEST = 2_000_000

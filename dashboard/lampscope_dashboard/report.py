@@ -9,12 +9,16 @@ from jinja2 import Environment
 from markupsafe import Markup
 
 from lampscope.quality.scores import SCORES
-from lampscope.study import insight, maps, overview, rows, selection
+from lampscope.study.analysis import insight, overview
+from lampscope.study.maps import maps
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 from lampscope_dashboard import theme as themes
 from lampscope_dashboard import wording
-from lampscope_dashboard.views import charts, colours, compare, convergence, differences
+from lampscope_dashboard.figures import charts, colours
+from lampscope_dashboard.views import compare, convergence, differences
 
 _MOST_POINTS = 5_000
 _LISTED_ROWS, _LISTED_COLUMNS = 25, 12

@@ -20,13 +20,16 @@ from typing import Any, Self
 import cloudpickle
 import numpy as np
 
+from lampscope import checks
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError
-from lampscope.optimize.objective import Objective
-from lampscope.optimize.worker import scratch_folder
-from lampscope.optimize.workers import LocalWorkers
-from lampscope.study import begin, checks, export, rows, selection
+from lampscope.execution.worker import scratch_folder
+from lampscope.execution.workers import LocalWorkers
+from lampscope.problems.objective import Objective
+from lampscope.study import begin, export
 from lampscope.study.exploration import Exploration
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope.study.study import Study
 from lampscope.tables.read import read_table
 from lampscope.tables.table import Table

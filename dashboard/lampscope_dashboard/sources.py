@@ -7,14 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from lampscope.errors import LampscopeError, quoted
-from lampscope.optimize.objective import Objective
-from lampscope.study import begin, loop, rows
+from lampscope.problems.objective import Objective
+from lampscope.study import begin
+from lampscope.study.runs import loop
+from lampscope.study.sources import rows
 from lampscope.study.study import Study
 from lampscope.study.suggest import read_trials
 from lampscope.tables import limits
 from lampscope.tables.read import read_table
 from lampscope.tables.readers import projector
-from lampscope.tables.samples import check_sample, load_sample
+from lampscope.tables.samples.catalog import check_sample, load_sample
 from lampscope.tables.table import Table
 from lampscope.workspace import home
 from lampscope.workspace.file import Workspace, is_writable

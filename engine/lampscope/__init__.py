@@ -3,37 +3,41 @@
 The names in `__all__` are the public interface. Subpackages are internal and may change.
 """
 
+import sys
 from importlib import import_module
 from typing import Any
+
+from lampscope.moved import FormerModules
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import lampscope` costs neither numba nor scikit-learn.
 _HOMES = {
-    "EquiangularProjection": "lampscope.projections.equiangular",
-    "EvolutionaryMDS": "lampscope.projections.evolutionary",
+    "EquiangularProjection": "lampscope.projections.genetic.equiangular",
+    "EvolutionaryMDS": "lampscope.projections.evolutionary.estimator",
     "Exploration": "lampscope.study.exploration",
-    "GeneticProjection": "lampscope.projections.genetic",
-    "ILAMP": "lampscope.projections.ilamp",
-    "LAMP": "lampscope.projections.lamp",
+    "GeneticProjection": "lampscope.projections.genetic.estimator",
+    "ILAMP": "lampscope.projections.lamp.ilamp",
+    "LAMP": "lampscope.projections.lamp.estimator",
     "LampscopeError": "lampscope.errors",
-    "Objective": "lampscope.optimize.objective",
-    "PerceptualProjection": "lampscope.projections.perceptual",
+    "Objective": "lampscope.problems.objective",
+    "PerceptualProjection": "lampscope.projections.perceptual.estimator",
     "Progress": "lampscope.progress",
     "Table": "lampscope.tables.table",
-    "Tour": "lampscope.projections.tours",
+    "Tour": "lampscope.projections.tours.tour",
     "distortion": "lampscope.quality.distortion",
-    "drag_frame": "lampscope.projections.rotation",
-    "minimize": "lampscope.optimize.batch",
-    "objective": "lampscope.optimize.builtin",
+    "drag_frame": "lampscope.projections.tours.rotation",
+    "minimize": "lampscope.execution.batch",
+    "objective": "lampscope.problems.builtin",
     "pivot_distances": "lampscope.quality.distortion",
     "read_table": "lampscope.tables.read",
-    "rotate_frame": "lampscope.projections.rotation",
-    "rotate_points": "lampscope.projections.rotation",
+    "rotate_frame": "lampscope.projections.tours.rotation",
+    "rotate_points": "lampscope.projections.tours.rotation",
     "show": "lampscope_dashboard.show",
     "suggest": "lampscope.study.suggest",
 }
 __all__ = sorted(_HOMES)
+sys.meta_path.append(FormerModules())
 
 
 def __getattr__(name: str) -> Any:

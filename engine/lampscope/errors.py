@@ -1,8 +1,11 @@
 """The one error that bad input raises, and how its message shows that input."""
 
 import reprlib
+import traceback
+from pathlib import Path
 
 _LONGEST = 80
+_LONGEST_MESSAGE = 500
 
 
 class LampscopeError(ValueError):
@@ -30,3 +33,21 @@ def quoted(value: object) -> str:
 def _cut(text: str) -> str:
     shown = one_line(text[: _LONGEST + 1])
     return f"{shown[:_LONGEST]}…" if len(shown) > _LONGEST else shown
+
+
+def explain(error: BaseException) -> str:
+    """One short line. An error of the user's code gets its type, and the line that raised it."""
+    text, place = str(error), ""
+    if not isinstance(error, LampscopeError):
+        text = f"{type(error).__name__}: {text}".removesuffix(": ")
+        ours = [Path(__file__).parent / name for name in ("problems", "optimizers", "execution")]
+        frames = traceback.extract_tb(error.__traceback__)
+        theirs = [frame for frame in frames if Path(frame.filename).parent not in ours]
+        # The user's own line says more than a line deep inside some library.
+        theirs = [frame for frame in theirs if "-packages" not in frame.filename] or theirs
+        if theirs:
+            # Code that was sent to a worker has lost its file's name, but not its function's.
+            file, line, function, _ = theirs[-1]
+            place = f" ({function if file.startswith('<') else Path(file).name}, line {line})"
+    printable = " ".join(text.split()).encode(errors="replace").decode()
+    return printable[:_LONGEST_MESSAGE] + place

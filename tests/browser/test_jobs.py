@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 import driver
-from optimize.test_cluster import cluster
+from execution.test_cluster import cluster
 
 MODEL = """
 import math, pathlib, time

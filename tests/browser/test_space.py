@@ -5,8 +5,8 @@ import pandas as pd
 from axe_playwright_python.sync_playwright import Axe
 from numpy.testing import assert_allclose
 
-from lampscope.projections.rotation import rotate_frame
-from lampscope.projections.tours import Tour
+from lampscope.projections.tours.rotation import rotate_frame
+from lampscope.projections.tours.tour import Tour
 
 CORNER = (12, 190)
 

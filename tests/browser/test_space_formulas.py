@@ -5,8 +5,8 @@ import json
 import numpy as np
 from numpy.testing import assert_allclose
 
-from lampscope.projections.rotation import as_frame, drag_frame, rotate_frame, rotate_points
-from lampscope.projections.tours import Tour
+from lampscope.projections.tours.rotation import as_frame, drag_frame, rotate_frame, rotate_points
+from lampscope.projections.tours.tour import Tour
 
 _IN_THE_BROWSER = """async (cases) => {
     const load = (name) => import(`/assets/js/views/space/${name}.js`);

@@ -10,7 +10,8 @@ import psutil
 import pytest
 
 import driver
-from lampscope.study import begin, rows
+from lampscope.study import begin
+from lampscope.study.sources import rows
 from lampscope.workspace import runs
 from workspace import specimens
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from lampscope.optimize import cluster
+from execution.test_cluster import cluster as started_cluster
+from lampscope.execution import cluster
 from lampscope.study import begin
-from optimize.test_cluster import cluster as started_cluster
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 BIRD = "explore --objective bird --dims 4 --out o.csv"

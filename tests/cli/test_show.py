@@ -13,7 +13,8 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 
 import lampscope as ls
-from lampscope.study import rows, selection
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope_dashboard import show
 from workspace import specimens
 

@@ -7,14 +7,15 @@ import pandas as pd
 import pytest
 
 import lampscope as ls
-from lampscope.study import begin, rows
+from lampscope.study import begin
+from lampscope.study.sources import rows
 from lampscope_dashboard import theme
 from lampscope_dashboard.desk import Desk
+from lampscope_dashboard.figures import colours
 from lampscope_dashboard.jobs.manager import Jobs
 from lampscope_dashboard.panels.registry import RENDERINGS
 from lampscope_dashboard.server import downloads, routes, summary
 from lampscope_dashboard.server.packet import pack
-from lampscope_dashboard.views import colours
 
 rng = np.random.default_rng(0)
 MIXED = pd.DataFrame(

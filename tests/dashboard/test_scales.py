@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lampscope_dashboard.views import scales
+from lampscope_dashboard.figures import scales
 
 columns = st.lists(st.floats(allow_nan=True, allow_infinity=False), max_size=30).map(np.array)
 

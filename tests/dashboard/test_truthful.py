@@ -6,10 +6,16 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import lampscope as ls
-from lampscope.study import begin, edits, loop, maps, overview, pending, rows, sampling, selection
+from lampscope.study import begin, edits
+from lampscope.study.analysis import overview
+from lampscope.study.maps import maps, sampling
+from lampscope.study.runs import loop, pending
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope_dashboard import theme, wording
+from lampscope_dashboard.figures import colours
 from lampscope_dashboard.server import routes, summary
-from lampscope_dashboard.views import colours, convergence, differences
+from lampscope_dashboard.views import convergence, differences
 
 BOX = {"shape": "box", "points": [[-1, -1], [1, 1]]}
 BOUNDS = {"rate": (0, 1), "depth": (0, 5), "kind": {"choices": ["relu", "tanh", "gelu"]}}

@@ -5,18 +5,11 @@ import pandas as pd
 import pytest
 
 import lampscope as ls
-from lampscope.study import (
-    begin,
-    edits,
-    export,
-    fitting,
-    labels,
-    maps,
-    results,
-    rows,
-    sampling,
-    selection,
-)
+from lampscope.study import begin, edits, export
+from lampscope.study.analysis import fitting
+from lampscope.study.maps import maps, results, sampling
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from workspace import specimens
 
 

@@ -10,13 +10,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lampscope as ls
-from lampscope.optimize.cluster import connect
-from lampscope.optimize.space import Space
-from lampscope.study import export, fitting, maps, selection
-from lampscope.study.ledger import Ledger
+from execution.test_cluster import cluster
+from lampscope.execution.cluster import connect
+from lampscope.problems.space import Space
+from lampscope.study import export
+from lampscope.study.analysis import fitting
+from lampscope.study.maps import maps
+from lampscope.study.minima import Ledger
+from lampscope.study.selection import selection
 from lampscope.tables.write import write_table
 from lampscope.workspace import runs
-from optimize.test_cluster import cluster
 
 BOX = {"x": (-0.3, 0.3), "y": (-0.3, 0.3)}
 WELLS = ls.Objective(lambda x: np.cos(3 * x).sum() + 0.1 * x[0], [(-4, 4)] * 2)

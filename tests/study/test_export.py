@@ -5,8 +5,11 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import lampscope as ls
-from lampscope.study import begin, edits, export, fitting, labels, maps, sampling, selection
-from lampscope.study.query import query
+from lampscope.study import begin, edits, export
+from lampscope.study.analysis import fitting
+from lampscope.study.maps import maps, sampling
+from lampscope.study.selection import labels, selection
+from lampscope.study.selection.query import query
 from workspace import specimens
 
 

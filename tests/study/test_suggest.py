@@ -8,8 +8,11 @@ import pandas as pd
 import pytest
 
 import lampscope as ls
-from lampscope.study import autopilot, begin, edits, maps, past_trials, rows, sampling
-from lampscope.study.past_trials import as_trials
+from lampscope.study import begin, edits
+from lampscope.study.maps import maps, sampling
+from lampscope.study.runs import autopilot
+from lampscope.study.sources import past_trials, rows
+from lampscope.study.sources.past_trials import as_trials
 from lampscope.study.suggest import read_trials, suggest
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)

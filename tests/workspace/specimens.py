@@ -14,7 +14,11 @@ import numpy as np
 import pandas as pd
 
 import lampscope as ls
-from lampscope.study import begin, edits, fitting, labels, loop, maps, sampling, selection
+from lampscope.study import begin, edits
+from lampscope.study.analysis import fitting
+from lampscope.study.maps import maps, sampling
+from lampscope.study.runs import loop
+from lampscope.study.selection import labels, selection
 from lampscope.workspace import history
 from lampscope.workspace.packing import digest
 

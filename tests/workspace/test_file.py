@@ -11,8 +11,12 @@ import pandas as pd
 import pytest
 
 import lampscope as ls
-from lampscope.optimize.run import Run
-from lampscope.study import begin, edits, export, loop, maps, rows, sampling, selection
+from lampscope.optimizers.run import Run
+from lampscope.study import begin, edits, export
+from lampscope.study.maps import maps, sampling
+from lampscope.study.runs import loop
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope.workspace import file, history, home, runs
 from lampscope_dashboard import sources
 from workspace import specimens

@@ -10,7 +10,8 @@ import numpy as np
 import pytest
 
 import lampscope as ls
-from lampscope.study import begin, edits, pending
+from lampscope.study import begin, edits
+from lampscope.study.runs import pending
 from lampscope.workspace.file import Workspace
 from lampscope.workspace.packing import digest
 from workspace import specimens

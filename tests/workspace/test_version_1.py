@@ -11,7 +11,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 import lampscope as ls
-from lampscope.study import begin, edits, export, maps, results, rows, sampling, selection, settings
+from lampscope.study import begin, edits, export, settings
+from lampscope.study.maps import maps, results, sampling
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope_dashboard.jobs.manager import Jobs
 from workspace import specimens
 

@@ -17,7 +17,7 @@ from lampscope_dashboard.cli import problem, shared, terminal
 from lampscope_dashboard.server.listening import listen
 
 if TYPE_CHECKING:
-    from lampscope.optimize.objective import Objective
+    from lampscope.problems.objective import Objective
     from lampscope.study.study import Study
 
 #: A study, whether it was resumed, and its objective if the command line gave one.
@@ -101,7 +101,9 @@ def _wait() -> None:
 
 
 def _source(given: dict[str, Any], progress: Any) -> Source:
-    from lampscope.study import loop, rows, settings
+    from lampscope.study import settings
+    from lampscope.study.runs import loop
+    from lampscope.study.sources import rows
     from lampscope.workspace.schema import SUFFIX
 
     file: Path | None = given["file"]
@@ -154,7 +156,8 @@ def _problem(given: dict[str, Any]) -> Source:
 
 
 def _stored(file: Path, given: dict[str, Any]) -> Source:
-    from lampscope.study import begin, rows
+    from lampscope.study import begin
+    from lampscope.study.sources import rows
     from lampscope_dashboard import sources
 
     fixed = {"sample", "runs", "seed", "workspace", "fresh", *shared.READING} - {"value"}

@@ -11,7 +11,7 @@ from lampscope.errors import LampscopeError
 from lampscope_dashboard.cli import problem, shared, terminal
 
 if TYPE_CHECKING:
-    from lampscope.study.loop import Runner
+    from lampscope.study.runs.loop import Runner
     from lampscope.study.state import State
 
 
@@ -42,8 +42,9 @@ def command(out: Path | None, runs: int, **given: Any) -> None:
         raise LampscopeError("Name a file for the minima with --out, such as --out minima.csv.")
     problem.check(given)
     shared.refuse(["same_model"] * (not given["workspace"]), "without --workspace")
-    from lampscope.optimize.run import RunSettings
-    from lampscope.study import begin, loop
+    from lampscope.optimizers.local import RunSettings
+    from lampscope.study import begin
+    from lampscope.study.runs import loop
     from lampscope_dashboard import sources
     from lampscope_dashboard.jobs.tasks import executor_for
 
@@ -74,7 +75,7 @@ def command(out: Path | None, runs: int, **given: Any) -> None:
 
 
 def _done(state: "State") -> int:
-    from lampscope.study import rows
+    from lampscope.study.sources import rows
     from lampscope.workspace.runs import unmerged
 
     batches = rows.batches(state)
@@ -83,7 +84,7 @@ def _done(state: "State") -> int:
 
 
 def _estimate(runner: "Runner", runs: int) -> str:
-    from lampscope.study import loop
+    from lampscope.study.runs import loop
     from lampscope_dashboard import wording
 
     state = runner.study.now()
@@ -95,7 +96,8 @@ def _estimate(runner: "Runner", runs: int) -> str:
 
 
 def _search(runner: "Runner", runs: int) -> str:
-    from lampscope.study import autopilot, loop, rows
+    from lampscope.study.runs import autopilot, loop
+    from lampscope.study.sources import rows
     from lampscope.workspace import home
 
     study = runner.study
@@ -114,7 +116,8 @@ def _search(runner: "Runner", runs: int) -> str:
 
 
 def _write(state: "State", outcome: str, out: Path) -> None:
-    from lampscope.study import export, rows
+    from lampscope.study import export
+    from lampscope.study.sources import rows
     from lampscope.tables.write import write_table
 
     ledger = state.ledger

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from lampscope.errors import one_line
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 from lampscope_dashboard.cli import shared
 
 #: By the letter of a column's `dtype.kind`.

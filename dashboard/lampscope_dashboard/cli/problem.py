@@ -9,7 +9,7 @@ from lampscope.errors import LampscopeError
 from lampscope_dashboard.cli import shared, terminal
 
 if TYPE_CHECKING:
-    from lampscope.optimize.objective import Objective
+    from lampscope.problems.objective import Objective
     from lampscope.study.study import Study
 
 options = shared.together(
@@ -63,7 +63,7 @@ def workspace(given: dict[str, Any]) -> Path | None:
 
 def run_settings(given: dict[str, Any]) -> dict[str, Any]:
     """The study's settings among a command's options, checked."""
-    from lampscope.optimize.run import RunSettings
+    from lampscope.optimizers.local import RunSettings
     from lampscope.study import settings
 
     RunSettings(given["optimizer"] or "auto", given["max_evaluations"], given["time_limit"])
@@ -72,7 +72,7 @@ def run_settings(given: dict[str, Any]) -> dict[str, Any]:
 
 def load(given: dict[str, Any]) -> tuple["Objective", str]:
     """The objective that the options name, and text that changes when its files do."""
-    from lampscope.optimize.problem_file import load_objective
+    from lampscope.problems.problem_file import load_objective
     from lampscope_dashboard.cli import model_files
 
     spec = "bird" if given["objective"] is None else given["objective"]
@@ -100,7 +100,7 @@ def claim(study: "Study", code: str, given: dict[str, Any]) -> None:
 
 def earlier_results(given: dict[str, Any], space: Any) -> tuple[Any, str, str] | None:
     """The rows of --import, their column of values and the file's fingerprint, all checked."""
-    from lampscope.study import imports
+    from lampscope.study.sources import imports
     from lampscope_dashboard.sources import fingerprint
 
     if not (file := given["earlier"]):
@@ -115,7 +115,8 @@ def earlier_results(given: dict[str, Any], space: Any) -> tuple[Any, str, str] |
 
 def import_once(study: "Study", earlier: tuple[Any, str, str] | None) -> None:
     """Take in what `earlier_results` gave, unless the study has that file's results already."""
-    from lampscope.study import loop, rows
+    from lampscope.study.runs import loop
+    from lampscope.study.sources import rows
 
     if earlier is not None:
         frame, value, source = earlier

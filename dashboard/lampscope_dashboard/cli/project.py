@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError, quoted
-from lampscope.tables.wording import listed
+from lampscope.wording import listed
 from lampscope_dashboard.cli import shared, terminal
 
 if TYPE_CHECKING:
@@ -67,7 +67,9 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
     if unnamed := [each for each in given["options"] if "=" not in each]:
         raise LampscopeError(f"--set takes NAME=VALUE, not {quoted(unnamed[0])}.")
     from lampscope.projections.catalog import METHODS, check
-    from lampscope.study import export, fitting, rows
+    from lampscope.study import export
+    from lampscope.study.analysis import fitting
+    from lampscope.study.sources import rows
     from lampscope.tables.write import write_table
 
     # What is wrong with the flags alone shows before a large file is read.

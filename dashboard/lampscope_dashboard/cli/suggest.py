@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 from lampscope_dashboard.cli import shared, terminal
 
 

@@ -18,7 +18,7 @@ import diskcache
 from dash import DiskcacheManager
 
 from lampscope.errors import LampscopeError
-from lampscope.optimize.workers import LocalWorkers
+from lampscope.execution.workers import LocalWorkers
 from lampscope.study.study import Study
 from lampscope_dashboard.jobs import record, tasks
 

@@ -11,7 +11,8 @@ from typing import Any
 import psutil
 
 from lampscope.errors import LampscopeError
-from lampscope.study import loop, rows
+from lampscope.study.runs import loop
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope.study.study import Study
 

@@ -12,24 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from lampscope.errors import LampscopeError
-from lampscope.optimize.batch import minimize
-from lampscope.optimize.objective import Objective
-from lampscope.optimize.run import explain
-from lampscope.optimize.workers import shared_workers
+from lampscope.errors import LampscopeError, explain
+from lampscope.execution.batch import minimize
+from lampscope.execution.workers import shared_workers
+from lampscope.problems.objective import Objective
 from lampscope.progress import Progress
 from lampscope.projections.catalog import METHODS
-from lampscope.study import (
-    autopilot,
-    fitting,
-    loop,
-    maps,
-    overview,
-    results,
-    rows,
-    sampling,
-    settings,
-)
+from lampscope.study import settings
+from lampscope.study.analysis import fitting, overview
+from lampscope.study.maps import maps, results, sampling
+from lampscope.study.runs import autopilot, loop
+from lampscope.study.sources import rows
 from lampscope.study.study import Study
 from lampscope.workspace.file import Workspace
 from lampscope_dashboard import wording
@@ -58,7 +51,7 @@ def executor_for(scheduler: str | None, workers: int | None) -> Iterator[Any]:
     if scheduler is None:
         yield workers and shared_workers(workers)
         return
-    from lampscope.optimize.cluster import connect
+    from lampscope.execution.cluster import connect
 
     with connect(scheduler) as cluster:
         yield cluster

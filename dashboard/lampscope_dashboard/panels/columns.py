@@ -4,8 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from lampscope import checks
 from lampscope.errors import LampscopeError, quoted
-from lampscope.study import checks, edits, overview, rows, selection
+from lampscope.study import edits
+from lampscope.study.analysis import overview
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import preferences, wording
 from lampscope_dashboard.desk import Opened

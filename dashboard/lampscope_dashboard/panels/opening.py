@@ -4,10 +4,10 @@ import time
 from itertools import islice
 from typing import Any
 
-from lampscope.optimize.builtin import BUILTIN
+from lampscope.problems.builtin import BUILTIN
 from lampscope.study.state import State
 from lampscope.tables.limits import MAX_BYTES
-from lampscope.tables.samples import SAMPLES
+from lampscope.tables.samples.catalog import SAMPLES
 from lampscope.workspace import home
 from lampscope_dashboard.views.base import Rendering, Theme
 from lampscope_dashboard.widgets import (

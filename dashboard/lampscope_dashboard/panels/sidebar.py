@@ -3,11 +3,13 @@
 from typing import Any
 
 from lampscope.projections.catalog import METHODS, Option
-from lampscope.study import insight, labels, rows, selection
+from lampscope.study.analysis import insight
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import theme as themes
 from lampscope_dashboard import wording
-from lampscope_dashboard.views import scales
+from lampscope_dashboard.figures import scales
 from lampscope_dashboard.views.base import Rendering, Theme, reading
 from lampscope_dashboard.widgets import (
     box,

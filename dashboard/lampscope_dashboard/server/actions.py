@@ -4,31 +4,23 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from lampscope import checks
 from lampscope.errors import LampscopeError
-from lampscope.optimize.batch import evaluate
-from lampscope.optimize.builtin import objective as builtin_objective
+from lampscope.execution.batch import evaluate
+from lampscope.problems.builtin import objective as builtin_objective
 from lampscope.projections.catalog import METHODS
-from lampscope.study import (
-    autopilot,
-    checks,
-    edits,
-    fitting,
-    labels,
-    loop,
-    maps,
-    pending,
-    results,
-    rows,
-    sampling,
-    selection,
-    settings,
-)
-from lampscope.tables.wording import counted
+from lampscope.study import edits, settings
+from lampscope.study.analysis import fitting
+from lampscope.study.maps import maps, results, sampling
+from lampscope.study.runs import autopilot, loop, pending
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
+from lampscope.wording import counted
 from lampscope.workspace import runs
 from lampscope_dashboard import preferences, sources
 from lampscope_dashboard.desk import Desk, Opened
+from lampscope_dashboard.figures import colours
 from lampscope_dashboard.jobs import record
-from lampscope_dashboard.views import colours
 
 MOST_DIMS = 300
 _PREVIEW_SECONDS = 10.0

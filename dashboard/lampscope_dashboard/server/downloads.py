@@ -8,7 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from lampscope.study import checks, export, past_trials, rows
+from lampscope import checks
+from lampscope.study import export
+from lampscope.study.sources import past_trials, rows
 from lampscope.study.state import State
 from lampscope.tables.write import write_table
 from lampscope.workspace.schema import SUFFIX

@@ -14,8 +14,8 @@ from flask import Blueprint, Response, request, send_file
 from werkzeug.exceptions import HTTPException
 
 from lampscope.errors import LampscopeError
-from lampscope.study import pending
-from lampscope.study.query import query
+from lampscope.study.runs import pending
+from lampscope.study.selection.query import query
 from lampscope_dashboard.desk import Desk, Opened
 from lampscope_dashboard.jobs import record
 from lampscope_dashboard.panels import columns

@@ -6,28 +6,22 @@ from typing import Any
 
 import numpy as np
 
-from lampscope.optimize.batch import OPTIMIZERS, optimizers_for
+from lampscope.optimizers.catalog import OPTIMIZERS, optimizers_for
 from lampscope.projections.catalog import METHODS
-from lampscope.study import (
-    labels,
-    loop,
-    maps,
-    overview,
-    pending,
-    results,
-    rows,
-    sampling,
-    selection,
-    settings,
-)
+from lampscope.study import settings
+from lampscope.study.analysis import overview
+from lampscope.study.analysis.terrain import SIDE
+from lampscope.study.maps import maps, results, sampling
+from lampscope.study.runs import loop, pending
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
-from lampscope.study.terrain import SIDE
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 from lampscope.workspace import history
 from lampscope_dashboard import preferences, wording
 from lampscope_dashboard.desk import Opened
+from lampscope_dashboard.figures import colours
 from lampscope_dashboard.jobs import record
-from lampscope_dashboard.views import colours
 from lampscope_dashboard.views.base import Part, reading
 
 _LONG_SECONDS = 300

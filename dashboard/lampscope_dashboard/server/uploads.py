@@ -10,7 +10,9 @@ from typing import Any
 from flask import Request
 
 from lampscope.errors import LampscopeError
-from lampscope.study import begin, edits, export, imports, loop, rows
+from lampscope.study import begin, edits, export
+from lampscope.study.runs import loop
+from lampscope.study.sources import imports, rows
 from lampscope.tables import limits
 from lampscope.tables.read import read_table, sheet_names
 from lampscope.workspace import home

@@ -5,8 +5,11 @@ from typing import Any
 import numpy as np
 
 from lampscope.projections.andrews import curves, waves
-from lampscope.study import overview, pending, rows, selection
-from lampscope.study.regions import Region
+from lampscope.projections.lamp.regions import Region
+from lampscope.study.analysis import overview
+from lampscope.study.runs import pending
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State, derived
 from lampscope_dashboard.desk import Opened
 from lampscope_dashboard.views import scene

@@ -7,10 +7,13 @@ import numpy as np
 
 from lampscope.quality.diagrams import shepard
 from lampscope.quality.scores import SCORES
-from lampscope.study import insight, labels, maps, overview, results, rows
+from lampscope.study.analysis import insight, overview
+from lampscope.study.maps import maps, results
+from lampscope.study.selection import labels
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import wording
-from lampscope_dashboard.views import charts
+from lampscope_dashboard.figures import charts
 from lampscope_dashboard.views.base import Part, Rendering, Theme, View, reading
 from lampscope_dashboard.views.scores import TOO_FEW, score_text
 from lampscope_dashboard.widgets import box, button, icon_button, note, tag

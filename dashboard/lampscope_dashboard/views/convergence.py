@@ -4,10 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from lampscope.study import insight, maps, pending, results, rows, selection
+from lampscope.study.analysis import insight
+from lampscope.study.maps import maps, results
+from lampscope.study.runs import pending
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import preferences, wording
-from lampscope_dashboard.views import charts, scales
+from lampscope_dashboard.figures import charts, scales
 from lampscope_dashboard.views.base import Rendering, Theme, View, reading
 
 _DESCENTS = 300

@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from lampscope.study import insight, rows, selection
+from lampscope.study.analysis import insight
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import wording
-from lampscope_dashboard.views import scales
+from lampscope_dashboard.figures import scales
 from lampscope_dashboard.views.base import Rendering, Theme, View, reading
 from lampscope_dashboard.widgets import box, empty, note, tag
 

@@ -6,13 +6,17 @@ import numpy as np
 
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError
-from lampscope.study import insight, labels, maps, overview, pending, rows, sampling, selection
-from lampscope.study import terrain as terrains
-from lampscope.study.regions import Region
+from lampscope.projections.lamp.regions import Region
+from lampscope.study.analysis import insight, overview
+from lampscope.study.analysis import terrain as terrains
+from lampscope.study.maps import maps, sampling
+from lampscope.study.runs import pending
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import preferences
 from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.views import colours, scales
+from lampscope_dashboard.figures import colours, scales
 from lampscope_dashboard.views.base import Part, View, reading
 from lampscope_dashboard.widgets import box, button, icon, icon_button, tag
 

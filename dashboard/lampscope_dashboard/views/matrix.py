@@ -4,10 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from lampscope.study import rows, selection
-from lampscope.study.regions import Region
+from lampscope.projections.lamp.regions import Region
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.views import parallel, scales
+from lampscope_dashboard.figures import scales
+from lampscope_dashboard.views import parallel
 from lampscope_dashboard.views.base import View
 from lampscope_dashboard.widgets import box
 

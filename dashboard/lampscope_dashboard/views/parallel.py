@@ -4,12 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from lampscope import checks
 from lampscope.errors import LampscopeError
-from lampscope.study import checks, insight, labels, overview, pending, rows, selection
+from lampscope.study.analysis import insight, overview
+from lampscope.study.runs import pending
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State, derived
 from lampscope_dashboard import preferences
 from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.views import colours, scales, scene
+from lampscope_dashboard.figures import colours, scales
+from lampscope_dashboard.views import scene
 from lampscope_dashboard.views.base import Part, View, reading
 from lampscope_dashboard.widgets import box, button, dialog, field, native_input, note, select, tag
 

@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from lampscope.arrays import Floats
-from lampscope.study import labels, rows, selection
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import wording
-from lampscope_dashboard.views import charts, parallel, scales
+from lampscope_dashboard.figures import charts, scales
+from lampscope_dashboard.views import parallel
 from lampscope_dashboard.views.base import Rendering, Theme, View, reading
 from lampscope_dashboard.widgets import box, note
 

@@ -4,12 +4,17 @@ from typing import Any
 
 import numpy as np
 
+from lampscope import checks
 from lampscope.errors import LampscopeError
-from lampscope.study import checks, labels, maps, overview, pending, rows, selection
+from lampscope.study.analysis import overview
+from lampscope.study.maps import maps
+from lampscope.study.runs import pending
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import wording
 from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.views import colours
+from lampscope_dashboard.figures import colours
 from lampscope_dashboard.views.base import Part, reading
 
 SYNTHETIC, GUESSED, DISAGREES, PROPOSED = 1, 2, 4, 8

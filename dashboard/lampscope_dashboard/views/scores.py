@@ -4,9 +4,13 @@ from typing import Any
 
 import numpy as np
 
+from lampscope import checks
 from lampscope.projections.method import axis_shares
 from lampscope.quality.scores import SCORES, Scores
-from lampscope.study import checks, insight, labels, maps, overview, results, rows
+from lampscope.study.analysis import insight, overview
+from lampscope.study.maps import maps, results
+from lampscope.study.selection import labels
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope_dashboard import wording
 from lampscope_dashboard.desk import Opened

@@ -9,12 +9,17 @@ from typing import Any
 
 import numpy as np
 
+from lampscope import checks
 from lampscope.arrays import Floats, as_matrix
 from lampscope.errors import LampscopeError
-from lampscope.projections import rotation
-from lampscope.projections.stage import Stage, affordable_rows, basis_behind, centred, reach
-from lampscope.study import checks, maps, overview, pending, results, rows, selection
-from lampscope.study.regions import Region
+from lampscope.projections.lamp.regions import Region
+from lampscope.projections.tours import rotation
+from lampscope.projections.tours.stage import Stage, affordable_rows, basis_behind, centred, reach
+from lampscope.study.analysis import overview
+from lampscope.study.maps import maps, results
+from lampscope.study.runs import pending
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State, derived
 from lampscope.workspace.packing import digest
 from lampscope_dashboard import preferences

@@ -6,7 +6,10 @@ import dash_ag_grid as dag
 import numpy as np
 import pandas as pd
 
-from lampscope.study import checks, labels, pending, rows, selection
+from lampscope import checks
+from lampscope.study.runs import pending
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State, derived
 from lampscope_dashboard import wording
 from lampscope_dashboard.desk import Opened

@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError
 from lampscope.projections.base import Monitor, Stopped
-from lampscope.projections.evolutionary_input import Precomputed
+from lampscope.projections.evolutionary.distances import Precomputed
 from lampscope.projections.method import Result, Task
 from lampscope.quality.cohesion import cohesion_terms
 from lampscope.quality.sampling import draw

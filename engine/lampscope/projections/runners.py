@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from lampscope.errors import LampscopeError
-from lampscope.projections.equiangular import EquiangularProjection
-from lampscope.projections.evolutionary import EvolutionaryMDS
-from lampscope.projections.genetic import GeneticProjection
-from lampscope.projections.lamp import LAMP
+from lampscope.projections.evolutionary.estimator import EvolutionaryMDS
+from lampscope.projections.genetic.equiangular import EquiangularProjection
+from lampscope.projections.genetic.estimator import GeneticProjection
+from lampscope.projections.lamp.estimator import LAMP
 from lampscope.projections.method import Result, Task
-from lampscope.projections.perceptual import PerceptualProjection
+from lampscope.projections.perceptual.estimator import PerceptualProjection
 
 # A population or a gallery of maps holds this many positions at most: 400 MB.
 _MOST_POSITIONS = 25_000_000

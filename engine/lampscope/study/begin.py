@@ -2,10 +2,13 @@
 
 from pathlib import Path
 
+from lampscope import checks
 from lampscope.errors import LampscopeError
-from lampscope.optimize.objective import Objective
-from lampscope.study import checks, maps, rows, soundness
-from lampscope.study.ledger import MERGE_TOLERANCE
+from lampscope.problems.objective import Objective
+from lampscope.study import validation
+from lampscope.study.maps import maps
+from lampscope.study.minima import MERGE_TOLERANCE
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope.study.study import Study
 from lampscope.tables.frames import plain_frame
@@ -96,7 +99,7 @@ def stored_objective(state: State) -> Objective | None:
     """A built-in objective comes back by name. No other code is ever taken from a file."""
     if not (name := (state["problem"] or {}).get("builtin")):
         return None
-    from lampscope.optimize.builtin import objective
+    from lampscope.problems.builtin import objective
 
     return objective(name, rows.space(state).dims)
 
@@ -105,8 +108,8 @@ def from_file(path: Path) -> Study:
     """Open a stored workspace, or refuse it untouched."""
     study = Study(Workspace(path))
     try:
-        with soundness.as_damage(path.name):
-            soundness.check_file(study)
+        with validation.as_damage(path.name):
+            validation.check_file(study)
             if objective := stored_objective(study.now()):
                 require_same_problem(study.now(), objective)
     except LampscopeError:

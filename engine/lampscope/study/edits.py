@@ -6,12 +6,15 @@ from typing import Any
 import pandas as pd
 
 from lampscope.errors import LampscopeError
-from lampscope.study import labels, maps, rows, sampling, selection, soundness
+from lampscope.study import validation
+from lampscope.study.maps import maps, sampling
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope.study.study import Study
 from lampscope.tables import limits
 from lampscope.tables.frames import plain_frame
-from lampscope.tables.wording import counted, listed
+from lampscope.wording import counted, listed
 from lampscope.workspace import history
 from lampscope.workspace.packing import pack_frame
 
@@ -20,8 +23,8 @@ def travel(study: Study, redo: bool) -> str:
     """Undo or redo one step, and return its label. One that would damage the study is refused."""
     with study.editing() as before:
         label = history.travel(study.workspace, redo)
-        with soundness.as_damage(study.workspace.name):
-            soundness.check_state(study.now())
+        with validation.as_damage(study.workspace.name):
+            validation.check_state(study.now())
         if study.now().revision("labels") != before.revision("labels"):
             labels.restore_map(study)
         return label

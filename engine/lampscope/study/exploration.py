@@ -9,14 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lampscope import checks
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError
-from lampscope.optimize.objective import Objective
-from lampscope.optimize.run import RunSettings
+from lampscope.optimizers.local import RunSettings
+from lampscope.problems.objective import Objective
 from lampscope.progress import Callback
-from lampscope.study import begin, checks, export, imports, loop, maps, rows, sampling, settings
-from lampscope.study.ledger import MERGE_TOLERANCE
-from lampscope.study.regions import Region
+from lampscope.projections.lamp.regions import Region
+from lampscope.study import begin, export, settings
+from lampscope.study.maps import maps, sampling
+from lampscope.study.minima import MERGE_TOLERANCE
+from lampscope.study.runs import loop
+from lampscope.study.sources import imports, rows
 from lampscope.tables.table import Table
 from lampscope.workspace import runs
 
@@ -122,7 +126,7 @@ class Exploration:
 
         Waiting batches that fit within `n` go first.
         """
-        from lampscope.study.autopilot import fly
+        from lampscope.study.runs.autopilot import fly
 
         fly(self._runner(budget, seconds), checks.whole(n, "n", 0, _MOST_RUNS))
         return self

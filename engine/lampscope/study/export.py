@@ -7,7 +7,9 @@ import pandas as pd
 
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError
-from lampscope.study import labels, maps, results, rows, sampling, selection
+from lampscope.study.maps import maps, results, sampling
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope.workspace import runs
 from lampscope.workspace.packing import unpack_rows

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from lampscope.optimize.batch import OPTIMIZERS, RunSettings
-from lampscope.optimize.run import LONGEST_TIME
-from lampscope.projections import lifting
-from lampscope.study import checks, rows
+from lampscope import checks
+from lampscope.optimizers.catalog import OPTIMIZERS
+from lampscope.optimizers.local import RunSettings
+from lampscope.problems.parameter import LONGEST_TIME
+from lampscope.projections.lamp import lifting
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 
 MOST_SEEDS = 5_000

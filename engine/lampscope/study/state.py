@@ -8,7 +8,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from lampscope.study.ledger import Ledger
+from lampscope.study.minima import Ledger
 from lampscope.workspace.file import Document, Workspace
 from lampscope.workspace.packing import digest, pack_array, unpack_array
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from lampscope.study import rows
-from lampscope.study.ledger import Ledger
+from lampscope.study.minima import Ledger
+from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope.workspace import history, runs
 from lampscope.workspace.file import Workspace

@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from lampscope import checks
 from lampscope.errors import LampscopeError, quoted
 from lampscope.kernels.threads import one_blas_thread
-from lampscope.study import begin, checks, export, rows, settings
-from lampscope.study.autopilot_trials import next_trials
+from lampscope.strategies.trials import next_trials
+from lampscope.study import begin, export, settings
+from lampscope.study.sources import rows
 from lampscope.tables.names import words
 from lampscope.tables.read import read_table
 from lampscope.tables.roles import chosen_roles

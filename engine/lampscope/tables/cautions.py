@@ -9,7 +9,7 @@ import pandas as pd
 
 from lampscope.errors import quoted
 from lampscope.tables.table import Table
-from lampscope.tables.wording import counted, listed
+from lampscope.wording import counted, listed
 
 CODE_ADVICE = "If it stands for a missing value, list it in the option missing."
 

@@ -12,7 +12,7 @@ from lampscope.tables import limits
 from lampscope.tables.names import unique_names
 from lampscope.tables.recipe import Recipe, mask_codes
 from lampscope.tables.table import Scaling, absent
-from lampscope.tables.wording import counted, listed
+from lampscope.wording import counted, listed
 
 _LARGEST = np.finfo(np.float64).max
 _ORIGIN = pd.Timestamp(0)

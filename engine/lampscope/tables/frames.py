@@ -10,7 +10,7 @@ from lampscope.errors import LampscopeError
 from lampscope.tables import limits
 from lampscope.tables.names import unique_names
 from lampscope.tables.options import Parsed
-from lampscope.tables.wording import listed
+from lampscope.wording import listed
 
 _PLAIN_TYPES = set(map(pd.api.types.pandas_dtype, ("float64", "float32", "int64", "bool", "str")))
 _NUMBERS = {"integer", "floating", "mixed-integer-float", "decimal"}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables.table import Role
-from lampscope.tables.wording import listed
+from lampscope.wording import listed
 
 WHITESPACE = " "  #: as a delimiter, any run of spaces and tabs
 _DELIMITER_WORDS = {

@@ -13,14 +13,14 @@ import pandas as pd
 from lampscope.errors import LampscopeError, one_line, quoted
 from lampscope.tables import limits
 from lampscope.tables.cautions import cautions
+from lampscope.tables.cells.grid import NO_ROWS
 from lampscope.tables.frames import array_table, indexed_table
 from lampscope.tables.options import Options, Parsed
 from lampscope.tables.readers import formats, projector
-from lampscope.tables.readers.grid import NO_ROWS
 from lampscope.tables.recipe import mask_codes
 from lampscope.tables.roles import assign_roles
 from lampscope.tables.table import Table
-from lampscope.tables.wording import counted, listed, reason
+from lampscope.wording import counted, listed, reason
 
 Column = str | int
 Columns = Column | Iterable[Column]

@@ -10,7 +10,7 @@ import pandas as pd
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables.table import HasRoles, Role, Scaling, Table, with_role
-from lampscope.tables.wording import listed
+from lampscope.wording import listed
 
 MissingPolicy = Literal["fill", "drop"]
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from lampscope.errors import LampscopeError, quoted
+from lampscope.tables.cells.numbers import is_number
 from lampscope.tables.names import placeholder, words
 from lampscope.tables.options import Parsed
-from lampscope.tables.readers.numbers import is_number
 from lampscope.tables.table import Role, with_role
 from lampscope.tables.trials import trial_roles
-from lampscope.tables.wording import listed
+from lampscope.wording import listed
 
 # All of these are matched against `words(name)`.
 _ID = re.compile(r"(.+ )?(id|uuid|guid)|id .+|unnamed 0.*")

@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables.formulas import guard
 from lampscope.tables.frames import plain_frame
-from lampscope.tables.wording import listed, reason
+from lampscope.wording import listed, reason
 
 _XLSX_ROWS, _XLSX_COLUMNS, _XLSX_TEXT = 1_048_575, 16_384, 32_767
 _CELLS_AT_ONCE = 250_000

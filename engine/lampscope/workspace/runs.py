@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from lampscope.arrays import Floats
-from lampscope.optimize.run import Run
+from lampscope.optimizers.run import Run
 from lampscope.workspace import schema, shapes
 from lampscope.workspace.file import Workspace
 from lampscope.workspace.packing import pack_json, unpack_json

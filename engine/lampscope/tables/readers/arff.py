@@ -9,10 +9,10 @@ import pandas as pd
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables import limits
+from lampscope.tables.cells.columns import text_columns, trimmed, typed_frame
+from lampscope.tables.cells.grid import NO_ROWS
 from lampscope.tables.options import Options, Parsed
-from lampscope.tables.readers.cells import text_columns, trimmed, typed_frame
-from lampscope.tables.readers.grid import NO_ROWS
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 
 _START = re.compile(rb"(?:\s++|%[^\r\n]*+)*+@(?:relation|attribute)\s", re.IGNORECASE)
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""

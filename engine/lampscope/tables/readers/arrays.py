@@ -14,7 +14,7 @@ from lampscope.tables import limits
 from lampscope.tables.frames import array_frame, array_table, plain_frame
 from lampscope.tables.options import Options, Parsed
 from lampscope.tables.readers.source import damaged
-from lampscope.tables.wording import listed
+from lampscope.wording import listed
 
 _NAMES = ("columns", "feature_names")
 _PICKLED = "holds pickled Python objects, which could run code. Save numbers or text instead."

@@ -12,12 +12,12 @@ from pyarrow import csv
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables import limits
+from lampscope.tables.cells.columns import TEXT, text_columns
+from lampscope.tables.cells.header import span
+from lampscope.tables.cells.numbers import some
 from lampscope.tables.options import WHITESPACE, Options
-from lampscope.tables.readers.cells import TEXT, text_columns
 from lampscope.tables.readers.dialect import SINGLE, split_rows
-from lampscope.tables.readers.header import span
-from lampscope.tables.readers.numbers import some
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 
 # A fraction that no one would read as a number with a thousands mark.
 SURE_FRACTION = re.compile(r"-?(0\.\d+|\d+\.(\d\d?|\d{4,}))(e[-+]?\d+)?")

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from lampscope.errors import LampscopeError, quoted
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 
 # UTF-32 comes first, because one of its marks begins with one of UTF-16's.
 _MARKS = {

@@ -6,12 +6,12 @@ from itertools import islice
 
 from lampscope.errors import LampscopeError
 from lampscope.tables import limits
+from lampscope.tables.cells.grid import NO_ROWS, grid_table, header_names
+from lampscope.tables.cells.header import Start, commonest, find_start, is_figure, span
 from lampscope.tables.options import WHITESPACE, Options, Parsed
 from lampscope.tables.readers.body import SURE_FRACTION, read_columns, swallows_rows
 from lampscope.tables.readers.dialect import LINE, SINGLE, guess_delimiter, head_lines, split_rows
-from lampscope.tables.readers.grid import NO_ROWS, grid_table, header_names
-from lampscope.tables.readers.header import Start, commonest, find_start, is_figure, span
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 
 _SEP_LINE = re.compile(rb'"?sep=([\t -!#-~])"?[,;\t]*(?:\r\n?|\n)', re.IGNORECASE)
 _BLANKS = re.compile(rb"(?:[ \t]*+[\r\n])*+")

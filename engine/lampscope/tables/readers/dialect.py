@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from itertools import islice
 
 from lampscope.tables import limits
+from lampscope.tables.cells.header import HEAD_ROWS, commonest, is_figure
 from lampscope.tables.options import WHITESPACE
-from lampscope.tables.readers.header import HEAD_ROWS, commonest, is_figure
 
 SINGLE = "\0"  #: the delimiter of one column; decoding has removed this character
 LINE = re.compile(rb"[^\r\n]*(?:\r\n?|\n)|[^\r\n]+")

@@ -8,13 +8,13 @@ import pandas as pd
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables import limits
+from lampscope.tables.cells.columns import text_columns, trimmed, typed_frame
 from lampscope.tables.frames import plain_frame
 from lampscope.tables.options import TEXT_OPTIONS, Options, Parsed
-from lampscope.tables.readers.cells import text_columns, trimmed, typed_frame
 from lampscope.tables.readers.decoding import to_utf8
 from lampscope.tables.readers.source import load
 from lampscope.tables.roles import describing_roles
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 
 _VECTORS = re.compile(
     r"(.*?)(?:vectors?|vecs|tensors?|embeddings?)(.*\.tsv)(?:\.gz)?", re.IGNORECASE

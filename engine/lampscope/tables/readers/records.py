@@ -9,11 +9,11 @@ from typing import Any
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables import limits
+from lampscope.tables.cells.columns import as_text, mixed_column, typed_frame
+from lampscope.tables.cells.grid import NO_ROWS
 from lampscope.tables.options import Options, Parsed
-from lampscope.tables.readers.cells import as_text, mixed_column, typed_frame
-from lampscope.tables.readers.grid import NO_ROWS
 from lampscope.tables.readers.sheets import rows_table
-from lampscope.tables.wording import counted, listed
+from lampscope.wording import counted, listed
 
 _GAP = r"(?:[\s,\x1e]++|(?://|```)[^\r\n]*+)*+"  # Between values: comments and code fences too.
 # A CSV header may begin with a bracket too, as in "[mm],[kg]".

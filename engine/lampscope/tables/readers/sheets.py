@@ -12,12 +12,12 @@ from typing import Any
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables import limits
+from lampscope.tables.cells.columns import as_text, mixed_column
+from lampscope.tables.cells.grid import NO_ROWS, grid_table, header_names
+from lampscope.tables.cells.header import HEAD_ROWS, Start, find_start
 from lampscope.tables.options import Options, Parsed
-from lampscope.tables.readers.cells import as_text, mixed_column
-from lampscope.tables.readers.grid import NO_ROWS, grid_table, header_names
-from lampscope.tables.readers.header import HEAD_ROWS, Start, find_start
 from lampscope.tables.readers.source import unpacked_size
-from lampscope.tables.wording import listed, reason
+from lampscope.wording import listed, reason
 
 _STRAY = "It is damaged, or has a stray cell far from its table. Save the table alone, or as CSV."
 

@@ -6,12 +6,12 @@ from itertools import islice
 
 from lampscope.errors import LampscopeError
 from lampscope.tables import limits
+from lampscope.tables.cells.columns import trimmed, typed_frame
+from lampscope.tables.cells.grid import NO_ROWS
 from lampscope.tables.options import Options, Parsed
 from lampscope.tables.readers.body import read_columns
-from lampscope.tables.readers.cells import trimmed, typed_frame
 from lampscope.tables.readers.dialect import LINE
-from lampscope.tables.readers.grid import NO_ROWS
-from lampscope.tables.wording import counted
+from lampscope.wording import counted
 
 _BREAK = rb"[ \t;]*+(?:\r\n?|\n)"
 _SIZE_LINE = re.compile(rb"\s*+(\d{1,12}) *, *(\d{1,12})[ \t]*+[\r\n]\s*+([^\r\n]*+)")

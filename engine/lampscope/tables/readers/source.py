@@ -12,7 +12,7 @@ from typing import Any, Literal
 
 from lampscope.errors import LampscopeError
 from lampscope.tables import limits
-from lampscope.tables.wording import listed, reason
+from lampscope.wording import listed, reason
 
 Kind = Literal["parquet", "npy", "npz", "workbook", "text"]
 

@@ -1,0 +1,137 @@
+"""A column's values as places from 0 to 1 and back, for an axis or a ramp of colour."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from lampscope.arrays import Floats
+from lampscope.study.selection import labels, selection
+from lampscope.study.sources import rows
+from lampscope.study.state import State, derived
+from lampscope_dashboard import preferences, wording
+
+KINDS = {"linear": "Linear", "log": "Logarithmic", "rank": "Rank", "best": "Best share"}
+MOST_CATEGORIES = 200
+
+
+@dataclass(frozen=True)
+class Scale:
+    """`knots` are values at even steps from 0 to 1, after log(sign * value - origin) if `log`.
+
+    Values past the ends are held there. A scale of `categories` puts each in the middle of a band.
+    """
+
+    kind: str
+    knots: Floats = field(default_factory=lambda: np.array([0.0, 1.0]))
+    log: bool = False
+    origin: float = 0.0
+    sign: float = 1.0
+    categories: tuple[str, ...] = ()
+
+    def places(self, values: Any) -> Floats:
+        if self.kind == "category":
+            codes, names = labels.as_categories(values)
+            at = np.append(pd.Index(self.categories).get_indexer(names), -1)[codes]
+            return np.where(at >= 0, (at + 0.5) / max(1, len(self.categories)), np.nan)
+        x = rows.numbers(values) if isinstance(values, pd.Series) else np.asarray(values, float)
+        if self.log:
+            x = self.sign * np.log(np.maximum(self.sign * x - self.origin, 1e-300))
+        steps = np.linspace(0, 1, len(self.knots))
+        if len(self.knots) == 2:
+            return np.interp(x, self.knots, steps)
+        # Tied values take the middle of their run of knots.
+        return (np.interp(x, self.knots, steps) + np.interp(-x, -self.knots[::-1], steps[::-1])) / 2
+
+    def values(self, places: Any) -> Floats:
+        x = np.interp(places, np.linspace(0, 1, len(self.knots)), self.knots)
+        return self.sign * (np.exp(self.sign * x) + self.origin) if self.log else x
+
+    def ticks(self, count: int = 5) -> list[tuple[float, str]]:
+        """Places with their labels, at round values."""
+        if self.kind == "category":
+            total = len(self.categories)
+            return [((at + 0.5) / total, name) for at, name in enumerate(self.categories)]
+        low, high = self.values([0, 1])
+        if self.kind in ("linear", "best"):
+            step = _round_step(0.7 * (high - low) / count)
+            marks = step * np.arange(np.ceil(low / step - 1e-9), np.floor(high / step + 1e-9) + 1)
+        else:
+            # Each mark is rounded by a small part of its own stretch of the axis.
+            at = np.linspace(0.03, 0.97, count)
+            widths = self.values(at + 0.03) - self.values(at - 0.03)
+            steps = np.array([_round_step(width / 2) if width > 0 else 0 for width in widths])
+            exact = self.values(at)
+            marks = np.unique(
+                np.where(steps, np.round(exact / np.where(steps, steps, 1)) * steps, exact)
+            )
+        places = self.places(marks)
+        apart = np.diff(places, prepend=-1) > 0.06
+        return list(zip(places[apart].tolist(), wording.distinct(marks[apart]), strict=True))
+
+    def held_ends(self, values: Floats) -> list[tuple[float, str]]:
+        """A tick for each end at which some of `values` are held from beyond it."""
+        low, high = self.values([0, 1])
+        slack = 1e-9 * (high - low)
+        ends = [(0.0, f"≤{wording.number(low, 3)}")] * bool((values < low - slack).any())
+        return ends + [(1.0, f"≥{wording.number(high, 3)}")] * bool((values > high + slack).any())
+
+
+def _round_step(least: float) -> float:
+    power = 10 ** np.floor(np.log10(least))
+    return float(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least))
+
+
+def numeric(values: Floats, kind: str = "linear", sign: float = 1.0, share: float = 0.8) -> Scale:
+    """A scale over `values`, of which a lower `sign` * value is better.
+
+    "best" spans the best `share` of them. "auto" is that too if a few stand far from the rest.
+    """
+    known = np.clip(values[np.isfinite(values)], -1e300, 1e300)
+    low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
+    if not high - low > 1e-13 * max(abs(low), abs(high), 1e-280):
+        reach = abs(low) or 1.0
+        return Scale("linear", np.array([low - reach, high + reach]))
+    if kind == "rank":
+        return Scale(kind, np.quantile(known, np.linspace(0, 1, 257)))
+    if kind == "log" and low > 0:
+        return Scale(kind, np.log([low, high]), log=True)
+    if kind == "log":
+        # With no positive values to take it of, the logarithm is of the distance from the best.
+        gaps = sign * known - (sign * known).min()
+        origin = (sign * known).min() - max(np.quantile(gaps, 0.05), 1e-4 * gaps.max())
+        return Scale(kind, sign * np.log(sign * np.array([low, high]) - origin), True, origin, sign)
+    if kind in ("best", "auto"):
+        best, cut = sign * np.quantile(sign * known, [0, share], method="lower")
+        if cut != best and (kind == "best" or high - low > 10 * abs(cut - best)):
+            return Scale("best", np.sort([best, cut]))
+    return Scale("linear", np.array([low, high]))
+
+
+def fits_an_axis(column: pd.Series) -> bool:
+    return selection.is_numeric(column) or column.iloc[:50_000].nunique() <= MOST_CATEGORIES
+
+
+SETTINGS = preferences.documents("value_scale", "best_share", "axis_scales")
+
+
+@derived(rows.active, rows.sign, *SETTINGS, keep=400)
+def of_column(state: State, name: str) -> Scale:
+    column, recipe = rows.column(state, name), rows.recipe(state)
+    space = rows.space(state) if rows.is_problem(state) and name in recipe.features else None
+    if space and (choices := space.parameters[space.names.index(name)].choices):
+        # Seeds may take a choice that no row has yet.
+        column = pd.Series(pd.Categorical.from_codes(range(len(choices)), list(choices)))
+    if not selection.is_numeric(column) or (name == recipe.label and column.nunique() <= 30):
+        return Scale("category", categories=tuple(labels.as_categories(column)[1]))
+    if name == recipe.value:
+        kind, share = (preferences.get(state, key) for key in ("value_scale", "best_share"))
+        return numeric(rows.numbers(column), kind, rows.sign(state), share)
+    kind = preferences.get(state, "axis_scales").get(
+        name, "log" if name in recipe.log else "linear"
+    )
+    values = rows.numbers(column)
+    if space and kind != "rank":
+        values = space.bounds[space.names.index(name)]
+    return numeric(values, str(kind))

@@ -1,0 +1,1 @@
+"""Where runs happen: inline, in threads, in worker processes or on Dask."""

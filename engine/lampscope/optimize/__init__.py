@@ -1,1 +1,0 @@
-"""Parameter spaces, objectives, local optimizers and executors."""

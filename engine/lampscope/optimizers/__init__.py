@@ -1,0 +1,1 @@
+"""One local run: its budget, its evaluations, and one method a file."""

@@ -1,0 +1,1 @@
+"""What is optimized: spaces, objectives, programs and problem files."""

@@ -1,0 +1,5 @@
+"""Linear projections found by a genetic algorithm, and their baseline."""
+
+from lampscope.moved import forwarder
+
+__getattr__ = forwarder(__name__)

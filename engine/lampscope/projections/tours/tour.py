@@ -1,0 +1,144 @@
+"""Tours: closed paths of frames, along geodesics and at a steady speed.
+
+assets/js/views/space/tours.js is the browser's copy of these formulas.
+"""
+
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, Self
+
+import numpy as np
+
+from lampscope.arrays import Floats, as_matrix
+from lampscope.errors import LampscopeError, quoted
+from lampscope.projections.tours.rotation import (
+    TINY,
+    as_frame,
+    check_feature,
+    orthonormal,
+    rotate_frame,
+)
+
+
+@dataclass(frozen=True)
+class _Leg:
+    """At t from 0 to 1 the frame is exp(t spin) mix (cos(t angles) near + sin(t angles) away).
+
+    `near` (3, d) are the start's principal directions, `away` (3, d) the directions in which they
+    leave it, `mix` (3, 3) makes the start's axes of them, and `spin` is a rotation vector.
+    """
+
+    mix: Floats
+    near: Floats
+    away: Floats
+    angles: Floats
+    spin: Floats
+
+    @classmethod
+    def between(cls, start: Floats, target: Floats, spinning: bool) -> Self:
+        """To the target's span; with `spinning` to its very axes, the depth perhaps mirrored."""
+        from scipy.spatial.transform import Rotation
+
+        u, cosines, vt = np.linalg.svd(start @ target.T)
+        near = u.T @ start
+        away = vt @ target - cosines[:, None] * near
+        sines = np.linalg.norm(away, axis=1)
+        away = away / np.maximum(sines, TINY)[:, None]
+        angles, spin = np.where(sines > TINY, np.arctan2(sines, cosines), 0), np.zeros(3)
+        if spinning:
+            left = (u @ vt).T
+            left[2] *= np.sign(np.linalg.det(left))
+            spin = Rotation.from_matrix(left).as_rotvec()
+        return cls(u, near, away, angles, spin)
+
+    @property
+    def length(self) -> float:
+        return float(np.linalg.norm([*self.angles, *self.spin]))
+
+    def at(self, t: float) -> Floats:
+        from scipy.spatial.transform import Rotation
+
+        turn = t * self.angles[:, None]
+        moved = np.cos(turn) * self.near + np.sin(turn) * self.away
+        return np.asarray(Rotation.from_rotvec(t * self.spin).as_matrix() @ self.mix @ moved)
+
+
+class Tour:
+    """A path through `frames` and back to the first. `X @ tour.at(distance).T` is a picture.
+
+    A frame is (3, d). Any linear projection's `components_` will do: the nearest frame is taken.
+    """
+
+    def __init__(self, frames: Any) -> None:
+        if not np.iterable(frames) or getattr(frames, "ndim", 0) == 2:
+            raise LampscopeError("A tour takes a list of frames, such as [start, end].")
+        stops = [as_frame(frame) for frame in frames]
+        if not stops or len({stop.shape for stop in stops}) > 1:
+            raise LampscopeError("A tour needs one or more frames, all of the same features.")
+        self._lay(stops, spinning=True)
+
+    @classmethod
+    def grand(cls, start: Any, *, n_targets: int = 20, random_state: int = 0) -> Self:
+        """From `start` through random 3-D subspaces, each as likely as any other, and back."""
+        for name, value, low in (("n_targets", n_targets, 1), ("random_state", random_state, 0)):
+            if not isinstance(value, Integral) or not low <= value < 2**32:
+                raise LampscopeError(
+                    f"{name} must be a whole number from {low} to 2**32 - 1, not {quoted(value)}."
+                )
+        first = as_frame(start)
+        d = first.shape[1]
+        normals = _normals(random_state, n_targets * 3 * d).reshape(n_targets, 3, d)
+        tour = cls.__new__(cls)
+        # Three features have one subspace only, so that there the tour can only spin.
+        tour._lay([first, *map(orthonormal, normals)], spinning=d == 3)
+        return tour
+
+    @classmethod
+    def radial(cls, start: Any, feature: int) -> Self:
+        """Fade one feature out of the picture, which it has left half way, and bring it back."""
+        first = as_frame(start)
+        d = first.shape[1]
+        feature, angles = check_feature(feature, d), np.zeros(d)
+        if d == 3:
+            raise LampscopeError("A radial tour needs 4 or more features: 3 are always in view.")
+        angles[feature] = -np.arcsin(min(float(np.linalg.norm(first[:, feature])), 1))
+        return cls([first, rotate_frame(first, angles)])
+
+    def _lay(self, stops: list[Floats], spinning: bool) -> None:
+        self._legs, here = list[_Leg](), stops[0]
+        for target in stops[1:]:
+            self._legs.append(_Leg.between(here, target, spinning))
+            here = self._legs[-1].at(1)
+        self._legs.append(_Leg.between(here, stops[0], spinning=True))
+        self._marks = np.cumsum([0, *(leg.length for leg in self._legs)])
+
+    @property
+    def length(self) -> float:
+        """The length of the whole path, in radians."""
+        return float(self._marks[-1])
+
+    @property
+    def stops(self) -> Floats:
+        """The distance at which each frame or target is reached, starting with 0."""
+        return self._marks[:-1].copy()
+
+    def at(self, distance: float) -> Floats:
+        """The frame (3, d) after so many radians. Past `length` the path starts again."""
+        along = as_matrix([[distance]], "The distance").item() % (self.length or 1)
+        index = int(np.searchsorted(self.stops, along, side="right")) - 1
+        leg = self._legs[index]
+        return leg.at(min((along - self._marks[index]) / (leg.length or 1), 1))
+
+
+def _normals(seed: int, count: int) -> Floats:
+    """Normal numbers that a browser can repeat: Box-Muller on a hash of each one's place."""
+
+    def scramble(bits: Any) -> Any:
+        # The last step of MurmurHash3.
+        bits = (bits ^ bits >> 16) * np.uint32(0x85EBCA6B)
+        bits = (bits ^ bits >> 13) * np.uint32(0xC2B2AE35)
+        return bits ^ bits >> 16
+
+    places = np.arange(2 * count, dtype=np.uint32) * np.uint32(0x9E3779B9)
+    uniform = (scramble(places + scramble(np.array([seed], dtype=np.uint32))) + 0.5) / 2**32
+    return np.asarray(np.sqrt(-2 * np.log(uniform[::2])) * np.cos(2 * np.pi * uniform[1::2]))

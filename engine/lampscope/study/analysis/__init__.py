@@ -1,0 +1,1 @@
+"""What can be computed about a study's rows and maps."""

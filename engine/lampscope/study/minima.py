@@ -1,0 +1,126 @@
+"""The distinct minima that the merged runs have reached, and the rule that tells them apart."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lampscope.arrays import Floats, Ints
+from lampscope.problems.space import Space
+from lampscope.workspace.runs import StoredRun
+
+MERGE_TOLERANCE = 1e-3
+_VALUE_TOLERANCE = 1e-4
+
+
+def _none() -> Ints:
+    return np.empty(0, dtype=np.int64)
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Merged runs in order, and for each minimum its first run, its best run and its hits.
+
+    A minimum is reported at its best run, but mapped and matched at its first. So a repeat never
+    moves it, and it makes no difference how many runs are merged at a time.
+    """
+
+    runs: Sequence[StoredRun] = ()
+    first: Ints = field(default_factory=_none)
+    best: Ints = field(default_factory=_none)
+    hits: Ints = field(default_factory=_none)
+    first_x: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    x: Floats = field(default_factory=lambda: np.empty((0, 0)))
+    value: Floats = field(default_factory=lambda: np.empty(0))
+    batch: Ints = field(default_factory=_none)
+    #: For each run: its evaluations, its value, and the minimum that it reached or -1.
+    run_evaluations: Ints = field(default_factory=_none)
+    run_value: Floats = field(default_factory=lambda: np.empty(0))
+    run_minimum: Ints = field(default_factory=_none)
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def extended(self, runs: Sequence[StoredRun], dims: int, sign: float) -> "Ledger":
+        """This ledger with further merged runs. Lower `sign` * value is better."""
+        known = len(self)
+        reached = [run.minimum for run in runs if run.minimum is not None]
+        added = len({row for row in reached if row >= known})
+
+        def longer(column: NDArray[Any], *width: int) -> NDArray[Any]:
+            room = np.zeros((added, *width), column.dtype)
+            return np.concatenate([column.reshape(known, *width), room])
+
+        first, best, hits, batch = map(longer, (self.first, self.best, self.hits, self.batch))
+        first_x, x, value = longer(self.first_x, dims), longer(self.x, dims), longer(self.value)
+        for turn, run in enumerate(runs, len(self.runs)):
+            if (row := run.minimum) is None:
+                continue
+            if not hits[row]:
+                first[row], first_x[row], batch[row] = turn, run.x, run.batch
+            if not hits[row] or sign * run.value < sign * value[row]:
+                best[row], x[row], value[row] = turn, run.x, run.value
+            hits[row] += 1
+        minima = [-1 if run.minimum is None else run.minimum for run in runs]
+        return Ledger(
+            *([*self.runs, *runs], first, best, hits, first_x, x, value, batch),
+            np.append(self.run_evaluations, np.array([run.evaluations for run in runs], np.int64)),
+            np.append(self.run_value, [run.value for run in runs]),
+            np.append(self.run_minimum, np.array(minima, np.int64)),
+        )
+
+    def match(
+        self, runs: Sequence[StoredRun], space: Space, tolerance: float
+    ) -> dict[int, int | None]:
+        """The row of the minimum that each run reached, by run id: an old row, or the next new one.
+
+        Two ends are one minimum if every parameter agrees within `tolerance` of its range (exactly,
+        if discrete) and their values agree within 1e-4 of either's value or descent.
+        """
+        rows: dict[int, int | None] = dict.fromkeys(run.id for run in runs)
+        if not (ended := [run for run in runs if run.status != "failed"]):
+            return rows
+        known = count = len(self)
+        ends = np.vstack([self.first_x.reshape(known, space.dims), [run.x for run in ended]])
+        unit, allowed = space.to_unit(ends), np.where(space.discrete, 0.0, tolerance)
+        row_of = np.append(np.arange(known), np.full(len(ended), -1))
+        nearby = _nearby(unit, allowed, known)
+        for at, (run, near) in enumerate(zip(ended, nearby, strict=True), known):
+            near = near[row_of[near] >= 0]
+            # A few parameters turn most of the candidates away, at a fraction of the cost of all.
+            for part in (slice(-2, None), slice(None)):
+                if len(near):
+                    near = near[(np.abs(unit[near, part] - unit[at, part]) <= allowed[part]).all(1)]
+            for other in sorted(near.tolist()):
+                first = self.runs[self.first[other]] if other < known else ended[other - known]
+                if abs(first.value - run.value) <= max(_slack(first), _slack(run)):
+                    rows[run.id] = int(row_of[other])
+                    break
+            else:
+                rows[run.id] = row_of[at] = count
+                count += 1
+        return rows
+
+
+def _slack(run: StoredRun) -> float:
+    descent = abs(run.seed_value - run.value)
+    return _VALUE_TOLERANCE * max(abs(run.value), descent if math.isfinite(descent) else 0.0)
+
+
+def _nearby(unit: Floats, allowed: Floats, first: int) -> Iterator[Ints]:
+    """For each point from `first` on, the points that may lie within `allowed` of it.
+
+    Those are close along any line, so the points are sorted along one. It leans on the parameters
+    that vary most, with weights in no simple ratio, which keeps the points of a lattice apart.
+    """
+    weights = np.empty(len(allowed))
+    weights[np.argsort(-unit[:: len(unit) // 256 + 1].std(axis=0))] = 0.37 ** np.arange(
+        len(allowed)
+    )
+    along, reach = np.einsum("ij,j", unit, weights), weights @ allowed + 1e-12
+    order = np.argsort(along)
+    bounds = np.searchsorted(along[order], along[first:, None] + [-reach, reach])
+    return (order[low:high] for low, high in bounds.tolist())

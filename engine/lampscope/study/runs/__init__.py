@@ -1,0 +1,1 @@
+"""A problem's local runs: choosing, queueing, running and merging them."""

@@ -1,0 +1,1 @@
+"""Where a study's rows come from: a table or a problem."""
