@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 
 import driver
 import lampscope as ls
-from harness import best_time, report, report_pace
+from harness import best_time, finish, report, report_pace
 
 # Milliseconds from the next release of the mouse until a test holds and a frame has been painted.
 _WATCH = """(test) => {
@@ -187,3 +187,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    finish()

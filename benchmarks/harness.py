@@ -1,12 +1,18 @@
-"""Timing and reporting, shared by every benchmark."""
+"""Timing and reporting, shared by every benchmark.
+
+A benchmark states a target with `at_least` or `at_most` of `report`, and ends with `finish()`.
+"""
 
 import os
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from unittest import mock
 
 import numpy as np
+
+_missed: list[str] = []
 
 
 def best_time(work: Callable[[], object], repeats: int = 5, warm: bool = True) -> float:
@@ -54,12 +60,21 @@ def report(
     detail: str = "",
 ) -> None:
     """Print one figure, beside its target where it has one."""
-    verdict = ""
+    targets = []
     if at_least is not None:
-        verdict = f"target >= {at_least:g}: {'met' if figure >= at_least else 'MISSED'}"
+        targets.append((f">= {at_least:g}", figure >= at_least))
     if at_most is not None:
-        verdict = f"target <= {at_most:g}: {'met' if figure <= at_most else 'MISSED'}"
+        targets.append((f"<= {at_most:g}", figure <= at_most))
+    verdict = ", ".join(f"target {bound}: {'met' if met else 'MISSED'}" for bound, met in targets)
     print(f"{what:<64} {figure:>9.4g} {unit:<5} {verdict:<24} {detail}".rstrip(), flush=True)
+    if not all(met for _, met in targets):
+        _missed.append(what.strip())
+
+
+def finish() -> None:
+    """Exit with status 1 if any figure missed its target, and name those that did."""
+    if _missed:
+        sys.exit("\n  ".join(["These figures missed their targets:", *_missed]))
 
 
 def report_pace() -> None:

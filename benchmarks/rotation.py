@@ -10,7 +10,7 @@ import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 import driver
-from harness import report, report_pace
+from harness import finish, report, report_pace
 
 SECONDS, FEATURES = 4.0, 10
 _CLOCK = "[views.space.surface.frames, performance.now() / 1000]"
@@ -94,3 +94,4 @@ if __name__ == "__main__":
         for count in (100_000, 1_000_000):
             report_pace()
             measure(chromium, Path(scratch), count)
+    finish()

@@ -58,6 +58,41 @@ STUDIES = {
 }
 BOX = {"shape": "box", "points": [[-0.5, -9], [9, 9]]}
 
+NO_SELECTION = "Select some rows first."
+NO_RELEVANCE = "Relevance to what? Select some rows, or choose a label column."
+NO_CLASSES = "All rows are equal, so no map can separate them into classes."
+ALL_EQUAL = {
+    "order_axes": NO_RELEVANCE,
+    "propose": NO_CLASSES,
+    "label": NO_CLASSES,
+    "isolate": NO_SELECTION,
+    "cluster": "There are too few different rows for 2 clusters.",
+}
+A_PROBLEM = {"keep_seeds": "A problem's columns are its parameters, and cannot be changed here."}
+NO_MINIMA = A_PROBLEM | {
+    "save_group": NO_SELECTION,
+    "sample": "The map is empty, so there is nothing to sample. Start some runs.",
+    "order_axes": NO_RELEVANCE,
+    "suggest": "The map is empty, so there is no box to suggest. Start some runs.",
+    "propose": "The data has no rows.",
+    "isolate": NO_SELECTION,
+    "label": NO_SELECTION,
+    "cluster": "Ask for 2 to 0 clusters, not 2.",
+}
+#: The actions that each study refuses, and in which words. Every other action must succeed.
+REFUSALS = {
+    "one row": ALL_EQUAL,
+    "two rows": {},
+    "one column": {},
+    "equal rows": ALL_EQUAL,
+    "wide": {"order_axes": NO_RELEVANCE},
+    "mixed": {},
+    "no runs": NO_MINIMA,
+    "all failed": NO_MINIMA,
+    "one minimum": A_PROBLEM | ALL_EQUAL | {"cluster": "Ask for 2 to 1 clusters, not 2."},
+    "plateau": A_PROBLEM,
+}
+
 
 @pytest.mark.parametrize("name", STUDIES)
 def test_the_whole_page_can_be_made(name, tmp_path):
@@ -66,8 +101,8 @@ def test_the_whole_page_can_be_made(name, tmp_path):
     opened = desk.add(study)
 
     def act(action, /, **arguments):
-        """An action may be refused, in words; anything else that it raises fails the test."""
-        routes._act(opened, action, arguments, summary.seen(study.now()))
+        answer = routes._act(opened, action, arguments, summary.seen(study.now()))
+        assert answer.get("error") == REFUSALS[name].get(action), action
 
     def whole_page():
         state = study.now()
@@ -102,6 +137,9 @@ def test_the_whole_page_can_be_made(name, tmp_path):
     ):
         act(action)
         whole_page()
+    if "isolate" not in REFUSALS[name]:
+        act("leave_isolation")
+    act("select_region", region=BOX)
     act("label", text="first")
     act("cluster", count=2)
     whole_page()

@@ -15,6 +15,22 @@ import driver
 from lampscope_dashboard.server.routes import PARTS
 
 _SEEDS = 3
+_STALE = (
+    "The {} changed meanwhile, in another tab or by a job, so nothing was done. "
+    "This tab is up to date now: try again."
+)
+#: What a tab may be told because of the others. Any other error fails the test.
+_REFUSALS = {
+    "select_region": [_STALE.format("map")],
+    "move": [_STALE.format("map")],
+    "sample": [_STALE.format("map")],
+    "undo": [_STALE.format("history"), "There is nothing to undo."],
+    "redo": [_STALE.format("history"), "There is nothing to redo."],
+    "optimize": [
+        '"Optimizing" is still running. Wait for it, or press Stop.',
+        "No seeds are waiting. Draw a region with a sampling tool first.",
+    ],
+}
 
 
 class Client:
@@ -23,6 +39,7 @@ class Client:
     def __init__(self, url, seed):
         self.address, self.rng = urlsplit(url).netloc, np.random.default_rng(seed)
         self.have, self.summary, self.during_jobs = {}, {"seen": None}, 0
+        self.succeeded = set()
         self.act()
 
     def post(self, path, body):
@@ -38,6 +55,10 @@ class Client:
             "/_lampscope/sync", body | {"action": action and {"name": action, "args": args}}
         )
         answer = json.loads(data[4 : 4 + int.from_bytes(data[:4], "little")])
+        if "error" in answer:
+            assert answer["error"] in _REFUSALS.get(action, []), (action, args)
+        else:
+            self.succeeded.add(action)
         self.summary = answer["summary"]
         self.have |= {name: part["key"] for name, part in answer["parts"].items()}
         assert "died" not in self.summary["flags"], self.summary["job"]
@@ -85,6 +106,8 @@ def test_1000_gestures_cause_no_error_lose_no_run_and_memory_levels_off(tmp_path
         runs, minima = first.export("runs"), first.export("rows")
     sizes = runs.groupby("generation").size()
     assert sum(client.during_jobs for client in clients) > 0
+    # Redo needs an undo just before it, which the other tabs may never allow.
+    assert set().union(*(client.succeeded for client in clients)) >= set(_REFUSALS) - {"redo"}
     assert len(sizes) > 1
     assert sizes.to_dict() == {0: 100} | dict.fromkeys(range(1, len(sizes)), _SEEDS)
     assert minima["hits"].sum() == len(runs)
