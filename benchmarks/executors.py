@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 import lampscope as ls
-from harness import best_time, report
+from harness import best_time, finish, report
 from lampscope.execution.workers import LocalWorkers
 
 
@@ -33,3 +33,4 @@ if __name__ == "__main__":
     report("A 50 ms objective: 8 workers against 1", eight / one, "x", at_least=6, detail=detail)
     report("Sending a run to a warm worker", 1e3 / evaluations_a_second(sum, 1, 1000), "ms")
     report("Starting a worker, one evaluation, and ending it", best_time(first_result, 3), "s")
+    finish()

@@ -7,7 +7,7 @@ from scipy.optimize import minimize as scipy_minimize
 from threadpoolctl import threadpool_limits
 
 import lampscope as ls
-from harness import best_times, report, report_threads
+from harness import best_times, finish, report, report_threads
 from lampscope.execution.batch import run_batch
 from lampscope.optimizers.local import RunSettings
 from lampscope.problems.builtin import BUILTIN
@@ -103,3 +103,4 @@ if __name__ == "__main__":
         speed()
         threads()
         quality()
+    finish()

@@ -20,10 +20,9 @@ from typing import Any, Self
 import cloudpickle
 import numpy as np
 
-from lampscope import checks
+from lampscope import checks, processes
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError
-from lampscope.execution.worker import scratch_folder
 from lampscope.execution.workers import LocalWorkers
 from lampscope.problems.objective import Objective
 from lampscope.study import begin, export
@@ -227,7 +226,7 @@ def _serve(path: Path, objective: Objective | None, port: int, framed: bool) -> 
     from lampscope_dashboard.server.serve import serve
 
     # That folder is removed even if the script is killed.
-    tempfile.tempdir = scratch_folder()
+    tempfile.tempdir = processes.scratch_folder
     desk = Desk(Jobs())
     _jobs.append(desk.jobs)
     desk.add(begin.from_file(path), objective=objective)

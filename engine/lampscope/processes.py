@@ -19,6 +19,8 @@ OWN_GROUP: dict[str, Any] = {
     "start_new_session": True,
     "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
 }
+#: In a worker, a folder that is removed even if the worker is killed.
+scratch_folder: str | None = None
 
 
 def end_tree(pid: int) -> None:

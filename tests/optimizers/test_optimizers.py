@@ -192,16 +192,16 @@ def test_menus_and_estimates_follow_the_objective():
 
 
 @pytest.mark.parametrize(
-    "data",
+    ("data", "message"),
     [
-        {"method": "newton"},
-        {"method": []},
-        {"max_evaluations": 0},
-        {"max_evaluations": 1.5},
-        {"time_limit": "1"},
-        {"time_limit": float("nan")},
+        ({"method": "newton"}, 'no optimizer "newton"'),
+        ({"method": []}, r"no optimizer \[\]"),
+        ({"max_evaluations": 0}, "max_evaluations must be a whole number above 0"),
+        ({"max_evaluations": 1.5}, "max_evaluations must be a whole number"),
+        ({"time_limit": "1"}, "time_limit must be seconds"),
+        ({"time_limit": float("nan")}, "time_limit must be seconds"),
     ],
 )
-def test_bad_settings_are_refused(data):
-    with pytest.raises(ls.LampscopeError):
+def test_bad_settings_are_refused(data, message):
+    with pytest.raises(ls.LampscopeError, match=message):
         RunSettings(**data)

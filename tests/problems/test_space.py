@@ -92,9 +92,18 @@ def test_the_stored_form_is_stable():
     assert Space.from_json(stored).to_json() == stored
 
 
-@pytest.mark.parametrize("data", [None, [], [1], [{"low": 0}], [{"name": "a", "choices": [1]}] * 2])
-def test_a_damaged_stored_form_is_refused(data):
-    with pytest.raises(LampscopeError):
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (None, "must be a list"),
+        ([], "needs 1 to"),
+        ([1], "each with a name"),
+        ([{"low": 0}], "each with a name"),
+        ([{"name": "a", "choices": [1]}] * 2, "Two parameters are named"),
+    ],
+)
+def test_a_damaged_stored_form_is_refused(data, message):
+    with pytest.raises(LampscopeError, match=message):
         Space.from_json(data)
 
 

@@ -88,11 +88,37 @@ def minimize(
     executor: Where = None,
     callback: Callback | None = None,
 ) -> Runs:
-    """One bounded local run from each row of `starts` (n, dims); uphill if `f.maximize`.
+    """One bounded local run from each start; uphill if `f.maximize`.
 
-    `max_evaluations` and `time_limit` (seconds) hold for each run. A run that fails has the
-    value NaN and a message. `executor` is any `concurrent.futures.Executor`, or "inline" for
-    this process. `callback` hears of each run, and may return True to keep only those finished.
+    Parameters
+    ----------
+    f : Objective
+    starts : array of shape (n, dims) or (dims,), or DataFrame
+        An array is clipped and rounded into the space. A frame has the parameters' columns.
+    method : str, default "auto"
+        "quasi-newton", "levenberg-marquardt", "l-bfgs-b", "nelder-mead" or "cobyqa", or "none" to
+        evaluate the starts only.
+    max_evaluations : int, optional
+        The most calls of `f` in each run; by default 10,000 + 2,000 × dims.
+    time_limit : float, optional
+        The most seconds for each run.
+    executor : concurrent.futures.Executor or "inline", optional
+        Where the runs happen. By default that is threads for a compiled objective, and worker
+        processes for any other.
+    callback : callable, optional
+        Gets a `Progress` for each run, and may return True to keep only those finished.
+
+    Returns
+    -------
+    Runs
+        A run that fails has the value NaN and a message, and leaves the others alone.
+
+    Examples
+    --------
+    >>> import lampscope as ls
+    >>> runs = ls.minimize(ls.objective("rosenbrock", dims=2), [[0, 0], [2, 2]])
+    >>> runs.x.round(3).tolist()
+    [[1.0, 1.0], [1.0, 1.0]]
     """
     settings = RunSettings(method, max_evaluations, time_limit)
     starts = _points(f, starts, "starts")
@@ -100,11 +126,12 @@ def minimize(
     best, stop = math.nan, False
     with closing(run_batch(f, starts, settings, executor=executor)) as groups:
         for group in groups:
-            for step, (_, run) in enumerate(group if callback else (), len(finished) + 1):
-                best = f._ranking.best([best, run.value])
-                progress = Progress(step, run.value, best, len(starts), "local runs")
-                stop = stop or bool(callback and callback(progress))
-            finished += group
+            for index, run in group:
+                finished.append((index, run))
+                if callback and not stop:
+                    best = f._ranking.best([best, run.value])
+                    progress = Progress(len(finished), run.value, best, len(starts), "local runs")
+                    stop = bool(callback(progress))
             if stop:
                 break
     if finished and all(run.status == "failed" for _, run in finished):

@@ -11,7 +11,7 @@ from typing import Any
 from uuid import uuid4
 
 from lampscope.errors import LampscopeError, explain, quoted
-from lampscope.execution.children import WorkerLost
+from lampscope.execution.worker_handles import WorkerLost
 
 
 @contextmanager

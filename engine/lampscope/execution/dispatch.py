@@ -18,8 +18,8 @@ import numpy as np
 
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError, explain, quoted
-from lampscope.execution.children import WorkerLost
 from lampscope.execution.tasks import run_guarded, run_pickled
+from lampscope.execution.worker_handles import WorkerLost
 from lampscope.execution.workers import LocalWorkers, shared_workers
 from lampscope.optimizers.local import RunSettings, descends_in_kernel, run_one
 from lampscope.optimizers.run import Run
@@ -123,7 +123,7 @@ class Dispatch:
 
     def _new_halt(self) -> Ints:
         with self._lock:
-            halt = self._halts[threading.get_ident()] = np.full(1, self._ended, np.int64)
+            halt = self._halts[threading.get_ident()] = np.array([int(self._ended)], np.int64)
         return halt
 
     def _run_here(self, start: Floats) -> Run:

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError, explain
-from lampscope.execution.children import WorkerLost
-from lampscope.execution.worker import set_deadline
+from lampscope.execution.worker_handles import WorkerLost
+from lampscope.execution.worker_main import set_deadline
 from lampscope.execution.workers import shared_workers
 from lampscope.optimizers.local import RunSettings, prepare, run_one
 from lampscope.optimizers.run import Run

@@ -18,7 +18,7 @@ from typing import Any
 import cloudpickle
 
 from lampscope.errors import LampscopeError, quoted
-from lampscope.execution.children import Watcher, Worker, worker_environment
+from lampscope.execution.worker_handles import Watcher, Worker, worker_environment
 
 
 class LocalWorkers(Executor):

@@ -22,11 +22,11 @@ from lampscope.problems.function import Function, Outcome
 from lampscope.problems.objective import Objective
 
 
-class Spent(Exception):
+class BudgetSpent(Exception):
     """The budget is used up. Raised through the optimizer, to end it wherever it is."""
 
 
-class Search:
+class Evaluator:
     """Optimizers minimise `cost(u)`, with u the free real parameters in the unit cube.
 
     They return nothing: the result is the best point that they asked about.
@@ -42,13 +42,13 @@ class Search:
     ) -> None:
         self.objective, self.function, self.space = objective, function, objective.space
         self.budget, self.time_limit, self.halt = budget, time_limit, halt
-        self.free = np.flatnonzero(~self.space.discrete & (self.space.span > 0))
+        self.ranking = objective._ranking
+        self.free = np.flatnonzero(self.space.free)
         #: The step of a finite difference. Printed numbers need a longer one.
         self.difference = 1e-5 if function.coarse else 1e-8
         self.evaluations = 0
         self.best_x = self.last_x = np.empty(0)
         self.best = self._last = Outcome(math.nan, None, {})
-        self.best_cost = math.inf
         self._trace: list[tuple[float, float]] = []
         self._began = time.perf_counter()
         self._slowest = 0.0
@@ -62,6 +62,10 @@ class Search:
     def seconds(self) -> float:
         return time.perf_counter() - self._began
 
+    @property
+    def best_cost(self) -> float:
+        return self.ranking.cost(self.best.value)
+
     def evaluate(self, x: Floats) -> Outcome:
         """The outcome at the coordinates `x`. Asking again for the last or the best is free."""
         for known, outcome in ((self.last_x, self._last), (self.best_x, self.best)):
@@ -74,7 +78,7 @@ class Search:
         self.last_x = x
         self._last = outcome = self.function.outcome(x)
         self._slowest = max(self._slowest, time.perf_counter() - began)
-        cost = self.objective._ranking.sign * outcome.value
+        cost = self.ranking.cost(outcome.value)
         if self.evaluations == 1:
             self._first = outcome.value
         # Once a run has a foothold, the worst infinity only marks a place to keep out of.
@@ -89,15 +93,13 @@ class Search:
 
     def run_out(self) -> NoReturn:
         late = self.evaluations < self.budget and self._late()
-        raise Spent(out_of_time(self.time_limit) if late else out_of_evaluations(self.budget))
+        raise BudgetSpent(out_of_time(self.time_limit) if late else out_of_evaluations(self.budget))
 
     def offer(self, x: Floats, outcome: Outcome, trace: list[tuple[float, float]]) -> None:
         """Keep `x`, and the trace that led there, if it is the best so far."""
-        if (cost := self.objective._ranking.sign * outcome.value) < self.best_cost:
-            self._trace += [
-                p for p in trace if self.objective._ranking.sign * p[1] < self.best_cost
-            ]
-            self.best_x, self.best, self.best_cost = x, outcome, cost
+        if self.ranking.prefers(outcome.value, self.best.value):
+            self._trace += [row for row in trace if self.ranking.prefers(row[1], self.best.value)]
+            self.best_x, self.best = x, outcome
 
     def start(self) -> Floats:
         """The best point so far as u. Until the next call, the other parameters keep its values."""
@@ -118,7 +120,7 @@ class Search:
         return self.evaluate(self.point(u))
 
     def cost(self, u: Floats) -> float:
-        return self.objective._ranking.sign * self.outcome(u).value
+        return self.ranking.cost(self.outcome(u).value)
 
     def gradient(self, u: Floats, difference: float | None = None) -> Floats:
         """Of the cost along u: from the user's gradient, or else by forward differences."""
@@ -127,7 +129,7 @@ class Search:
             return 2.0 * residuals @ self.jacobian(u)
         if self.function.gradient is None:
             return differences(self.cost, u, difference or self.difference)
-        return self.objective._ranking.sign * self._given_slopes(u)
+        return self.ranking.cost(self._given_slopes(u))
 
     def jacobian(self, u: Floats) -> Floats:
         """Of the residuals along u: (residuals, len(u))."""

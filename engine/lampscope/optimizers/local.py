@@ -1,15 +1,15 @@
 """One local run: its settings, the optimizer that they choose, and the run itself."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
 
 import numpy as np
 
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError, explain, quoted
-from lampscope.optimizers.catalog import OPTIMIZERS, Optimizer
+from lampscope.optimizers.catalog import OPTIMIZERS
 from lampscope.optimizers.discrete import improve_discrete
-from lampscope.optimizers.evaluator import Search, Spent
+from lampscope.optimizers.evaluator import BudgetSpent, Evaluator
 from lampscope.optimizers.run import Run
 from lampscope.problems.objective import Objective
 from lampscope.problems.parameter import checked_time, is_number
@@ -55,7 +55,7 @@ def typical_evaluations(objective: Objective, settings: RunSettings) -> int:
     space, method = objective.space, chosen_method(objective, settings)
     if method == "none":
         return 1
-    n = int((~space.discrete & (space.span > 0)).sum())
+    n = int(np.count_nonzero(space.free))
     slope = 0 if objective._function.gradient else n * (2 if method == "quasi-newton" else 1)
     total = OPTIMIZERS[method].evaluations(n, slope) if n else 1
     if space.discrete.any():
@@ -74,52 +74,41 @@ def run_one(
 ) -> Run:
     """One local run. Whatever the objective raises makes a failed run. `halt[0]` ends it early."""
     halt = np.zeros(1, np.int64) if halt is None else halt
-    optimizer = prepare(objective, settings)
+    improve, budget = prepare(objective, settings), settings.budget(objective.space.dims)
     try:
         if descends_in_kernel(objective, settings):
             from lampscope.optimizers.compiled import descend
 
-            budget = settings.budget(objective.space.dims)
             return descend(objective, start[None], budget, halt, settings.time_limit)[0]
         with objective._function.run(halt) as function:
-            return _search(
-                Search(
-                    objective,
-                    function,
-                    settings.budget(objective.space.dims),
-                    settings.time_limit,
-                    halt,
-                ),
-                start,
-                optimizer,
-            )
+            evaluator = Evaluator(objective, function, budget, settings.time_limit, halt)
+            return _run(evaluator, start, improve)
     except Exception as error:
         return Run.lost(start, error)
 
 
-def prepare(objective: Objective, settings: RunSettings) -> Optimizer:
+def prepare(objective: Objective, settings: RunSettings) -> Callable[[Evaluator], None] | None:
     """The optimizer, imported and compiled, so that neither counts against a time limit."""
     method = chosen_method(objective, settings)
-    import_module(OPTIMIZERS[method].loads)
-    if (native := objective._function.native) and method == "quasi-newton":
+    if (formula := objective._function.native) and method == "quasi-newton":
         from lampscope.optimizers import compiled, quasi_newton
 
-        compiled.ready(quasi_newton.descend, native)
-    return OPTIMIZERS[method]
+        compiled.ready(quasi_newton.descend, formula)
+    return OPTIMIZERS[method].load()
 
 
-def _search(search: Search, start: Floats, optimizer: Optimizer) -> Run:
+def _run(evaluator: Evaluator, start: Floats, improve: Callable[[Evaluator], None] | None) -> Run:
     try:
-        search.evaluate(start)
-        if optimizer.improve is None:
-            return search.finish("evaluated")
+        evaluator.evaluate(start)
+        if improve is None:
+            return evaluator.finish("evaluated")
         # Real and discrete parameters take turns, until the discrete ones stay where they are.
         while True:
-            if len(search.free):
-                optimizer.improve(search)
-            if not improve_discrete(search):
-                return search.finish("converged")
-    except Spent as reason:
-        return search.finish("budget", str(reason))
+            if len(evaluator.free):
+                improve(evaluator)
+            if not improve_discrete(evaluator):
+                return evaluator.finish("converged")
+    except BudgetSpent as reason:
+        return evaluator.finish("budget", str(reason))
     except (Exception, SystemExit) as error:
-        return search.finish("failed", explain(error))
+        return evaluator.finish("failed", explain(error))

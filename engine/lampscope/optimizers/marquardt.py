@@ -8,18 +8,18 @@ gradient. λ follows Nielsen, "Damping parameter in Marquardt's method". SciPy's
 import numpy as np
 
 from lampscope.arrays import Floats
-from lampscope.optimizers.evaluator import Search, differences
+from lampscope.optimizers.evaluator import Evaluator, differences
 
 # As a share of each range. Longer steps tend to land on a model's plateaus and stay there.
 _LONGEST_STEP = 0.25
 
 
-def levenberg_marquardt(search: Search) -> None:
-    u, cost = search.start(), search.best_cost
-    least_gain, least_step = (1e-7, 1e-7) if search.function.coarse else (1e-12, 1e-11)
+def levenberg_marquardt(evaluator: Evaluator) -> None:
+    u, cost = evaluator.start(), evaluator.best_cost
+    least_gain, least_step = (1e-7, 1e-7) if evaluator.function.coarse else (1e-12, 1e-11)
     damping = 0.0
     while True:
-        g, H = _quadratic_model(search, u)
+        g, H = _quadratic_model(evaluator, u)
         free = ~(((u <= 0) & (g > 0)) | ((u >= 1) & (g < 0)))
         if not g[free].any():
             return
@@ -34,27 +34,31 @@ def levenberg_marquardt(search: Search) -> None:
             longest = np.abs(step).max()
             if not longest > least_step:
                 return
-            if longest <= _LONGEST_STEP and (gain := cost - search.cost(v)) > 0:
+            if longest <= _LONGEST_STEP and (gain := cost - evaluator.cost(v)) > 0:
                 break
             damping, growth = damping * growth, growth * (2.0 if longest <= _LONGEST_STEP else 1.0)
         expected = -(g @ step + 0.5 * step @ H @ step)
         agreement = gain / float(expected) if expected > gain else 1.0
         damping *= max(1 / 3, 1 - (2 * agreement - 1) ** 3)
-        u, cost = v, search.cost(v)
+        u, cost = v, evaluator.cost(v)
         if gain <= least_gain * abs(cost):
             return
 
 
-def _quadratic_model(search: Search, u: Floats) -> tuple[Floats, Floats]:
-    residuals = search.outcome(u).residuals
+def _quadratic_model(evaluator: Evaluator, u: Floats) -> tuple[Floats, Floats]:
+    residuals = evaluator.outcome(u).residuals
     if residuals is not None:
-        J = search.jacobian(u)
+        J = evaluator.jacobian(u)
         return 2.0 * residuals @ J, 2.0 * J.T @ J
-    g = search.gradient(u)
-    step = 1e-7 if search.function.gradient else search.difference**0.5
+    g = evaluator.gradient(u)
+    step = 1e-7 if evaluator.function.gradient else evaluator.difference**0.5
 
     def gradient(v: Floats) -> Floats:
-        return search.gradient(v, step) if np.isfinite(search.cost(v)) else np.full_like(v, np.inf)
+        return (
+            evaluator.gradient(v, step)
+            if np.isfinite(evaluator.cost(v))
+            else np.full_like(v, np.inf)
+        )
 
     H = differences(gradient, u, step)
     return g, (H + H.T) / 2

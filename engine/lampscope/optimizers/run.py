@@ -43,9 +43,33 @@ class Run:
 
 
 class Runs:
-    """Finished runs in the order of their starts, with each field of `Run` as an array or a list.
+    """What `minimize` returns: the finished runs, in the order of their starts.
 
-    `index` holds each run's row among the starts, which matters only after a stop.
+    Attributes
+    ----------
+    x : array of shape (n, dims)
+        Each run's best point. A failed run has the point that failed.
+    value, start_value : array of shape (n,)
+        The value there, NaN for a failed run, and the value at the start.
+    status : array of str
+        "converged", "budget", "evaluated" or "failed".
+    message : array of str
+        Why a run did not converge.
+    evaluations, seconds : array of shape (n,)
+        What each run cost.
+    extras : list of dict
+        The other outputs at the best point, by name.
+    trace : list of arrays of shape (k, 2)
+        Rows of the evaluations so far and the best value so far.
+    index : array of shape (n,)
+        Each run's row among the starts, which matters only after a stop.
+
+    Examples
+    --------
+    >>> import lampscope as ls
+    >>> runs = ls.minimize(ls.objective("rastrigin", dims=2), [[1, 1], [0, 0]], method="none")
+    >>> runs.value.tolist(), runs.status.tolist()
+    ([2.0, 0.0], ['evaluated', 'evaluated'])
     """
 
     def __init__(self, finished: Sequence[tuple[int, Run]], dims: int) -> None:
@@ -66,7 +90,8 @@ class Runs:
         return len(self.index)
 
     def __repr__(self) -> str:
-        return f"Runs({len(self)} finished, {(self.status == 'failed').sum()} of them failed)"
+        failed = np.count_nonzero(self.status == "failed")
+        return f"Runs({len(self)} finished, {failed} of them failed)"
 
 
 def out_of_evaluations(budget: int) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError, quoted
 from lampscope.problems import formulas
-from lampscope.problems.function import Function, Native
+from lampscope.problems.function import Function
 from lampscope.problems.objective import Objective
 from lampscope.problems.space import MOST_DIMS, Space
 
@@ -61,22 +61,42 @@ class _Formula(Function):
         self.key, entry = key, BUILTIN[key]
         reach = entry.reach(dims) if callable(entry.reach) else entry.reach
         super().__init__(self._value, Space([(-reach, reach)] * dims), gradient=self._gradient)
-        self.native: Native = Native(entry.formula, exact=True)
+        self.native = entry.formula
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Formula, (self.key, self.space.dims)
 
     def _value(self, x: Floats) -> float:
-        return self.native.formula(x, np.empty_like(x))
+        return self.native(x, np.empty_like(x))
 
     def _gradient(self, x: Floats) -> Floats:
         gradient = np.empty_like(x)
-        self.native.formula(x, gradient)
+        self.native(x, gradient)
         return gradient
 
 
 def objective(name: str, dims: int | None = None) -> Objective:
-    """A built-in objective, by default in 20 dimensions (a Lennard-Jones cluster: 13 atoms)."""
+    """A built-in test function, compiled, with its bounds and its exact gradient.
+
+    Parameters
+    ----------
+    name : str
+        "bird", "rastrigin", "ackley", "schwefel", "styblinski-tang", "rosenbrock", "griewank" or
+        "lennard-jones".
+    dims : int, optional
+        The number of parameters: 20 by default, or 39 (13 atoms) for "lennard-jones".
+
+    Returns
+    -------
+    Objective
+
+    Examples
+    --------
+    >>> import lampscope as ls
+    >>> f = ls.objective("rosenbrock", dims=3)
+    >>> f([1, 1, 1])
+    0.0
+    """
     key = str(name).lower().replace("_", "-").replace(" ", "-")
     if key not in BUILTIN:
         raise LampscopeError(

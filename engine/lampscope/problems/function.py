@@ -26,13 +26,6 @@ class Outcome(NamedTuple):
     extras: Extras
 
 
-class Native(NamedTuple):
-    """Compiled code: `formula(x, gradient)` returns the value, and fills `gradient` if `exact`."""
-
-    formula: Any
-    exact: bool
-
-
 class Function:
     """A Python function of an array of coordinates, or of the parameters by name."""
 
@@ -56,14 +49,16 @@ class Function:
         return {key: value for key, value in vars(self).items() if key != "native"}
 
     @cached_property
-    def native(self) -> Native | None:
-        """The compiled form, if numba compiled the code and it returns one number."""
+    def native(self) -> Any:
+        """The code as a `native.FORMULA`, if numba compiled it and it returns one number."""
         # Code that never imported numba has no compiled function, and need not wait for numba.
         if "numba" not in sys.modules or self.residuals:
             return None
-        from lampscope.optimizers.compiled import adapt
+        from lampscope.problems.native import as_formula, on_array
 
-        return adapt(self)
+        func = on_array(self.func, self.by_name, self.space)
+        gradient = on_array(self.gradient, self.gradient_by_name, self.space)
+        return as_formula(func, gradient) if func and (gradient or not self.gradient) else None
 
     @contextmanager
     def run(self, halt: Ints | None = None) -> Iterator["Function"]:

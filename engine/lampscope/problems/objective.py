@@ -16,16 +16,39 @@ from lampscope.problems.user_code import pack, unpack
 class Objective:
     """A function with bounds. Call it with coordinates, or a dict by name, to get its value.
 
-    `bounds` is a list of (low, high) pairs, or a mapping from names to pairs, to
-    `{"low", "high", "log", "integer"}` or to `{"choices"}`.
+    Parameters
+    ----------
+    func : callable
+        Gets one array of coordinates, in which a category is its index. If the bounds have names
+        and `func` has arguments of those names, it gets typed values by name instead. It returns
+        a number, or a dict of "value" and extra outputs, which become columns.
+    bounds : list or mapping
+        (low, high) pairs, or a mapping from names to pairs, to {"low", "high", "log", "integer"}
+        or to {"choices"}.
+    gradient : callable, optional
+        Is called like `func`, and returns one slope a parameter; with residuals, one row of them
+        a residual. Without it, slopes come from finite differences.
+    maximize : bool, default False
+        Whether higher values are better. Values keep their sign everywhere.
+    residuals : bool, default False
+        Whether `func` returns a vector, or a dict with "residuals", whose sum of squares is the
+        value.
+    name : str, optional
+        What the page and reports call it; by default the function's name.
 
-    `func` gets one array of coordinates, in which a category is its index. If the bounds have
-    names and `func` has arguments of those names, it gets typed values by name instead. It
-    returns a number, or a dict of `"value"` and extra outputs, which become columns.
+    Attributes
+    ----------
+    space : Space
+        The parameters. `space.names` lists them, and `space.frame(X)` gives points as a table.
+    name : str
+    maximize : bool
 
-    With `residuals=True` it returns a vector, or a dict with `"residuals"`, and the value is
-    their sum of squares. `gradient` is called like `func` and returns one slope a parameter;
-    with residuals, one row of them a residual.
+    Examples
+    --------
+    >>> import lampscope as ls
+    >>> f = ls.Objective(lambda width, depth: width * depth, {"width": (1, 5), "depth": (0, 2)})
+    >>> f([3, 0.5]), f({"depth": 2, "width": 4})
+    (1.5, 8.0)
     """
 
     def __init__(
@@ -74,12 +97,34 @@ class Objective:
 
     @property
     def bounds(self) -> Floats:
-        """(dims, 2): the least and the greatest value of each coordinate."""
+        """The least and the greatest value of each coordinate.
+
+        Returns
+        -------
+        array of shape (dims, 2)
+
+        Examples
+        --------
+        >>> import lampscope as ls
+        >>> ls.objective("rosenbrock", dims=2).bounds.tolist()
+        [[-5.0, 5.0], [-5.0, 5.0]]
+        """
         return self.space.bounds.copy()
 
     @property
     def compiled(self) -> bool:
-        """Whether its runs take the compiled path. Asking compiles a numba function."""
+        """Whether its runs take the compiled path. Asking compiles a numba function.
+
+        Returns
+        -------
+        bool
+
+        Examples
+        --------
+        >>> import lampscope as ls
+        >>> ls.objective("bird").compiled, ls.Objective(sum, [(0, 1)]).compiled
+        (True, False)
+        """
         return self._function.native is not None
 
     @property

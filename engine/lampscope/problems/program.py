@@ -14,12 +14,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
+from lampscope import processes
 from lampscope.arrays import Ints
 from lampscope.errors import LampscopeError, quoted
-from lampscope.execution.worker import scratch_folder
 from lampscope.problems.function import Function
 from lampscope.problems.space import Space
-from lampscope.processes import describe_exit, end_tree
 
 #: In a command, stands for the interpreter of whichever machine runs it.
 PYTHON = "{python}"
@@ -56,7 +55,7 @@ class Command:
             self._wait(process)
             if process.returncode:
                 said = _last_line(_tail(errors)) or _last_line(_tail(output))
-                ending = describe_exit(process.returncode)
+                ending = processes.describe_exit(process.returncode)
                 raise LampscopeError(f"The program ended with {ending}: {said or 'no message'}")
             return _answer(_tail(output))
 
@@ -74,7 +73,7 @@ class Command:
                     process.wait(0.01)
         finally:
             if process.poll() is None:
-                end_tree(process.pid)
+                processes.end_tree(process.pid)
                 process.wait()
 
 
@@ -93,7 +92,7 @@ class Program(Function):
     def run(self, halt: Ints | None = None) -> Iterator[Function]:
         if self.keep:
             self.keep.mkdir(parents=True, exist_ok=True)
-        folder = tempfile.mkdtemp(prefix="run-", dir=self.keep or scratch_folder())
+        folder = tempfile.mkdtemp(prefix="run-", dir=self.keep or processes.scratch_folder)
         try:
             command = replace(self.command, folder=folder, halt=halt)
             yield Program(command, self.space, residuals=self.residuals)

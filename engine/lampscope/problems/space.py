@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from lampscope.arrays import Floats
+from lampscope.arrays import Bools, Floats
 from lampscope.errors import LampscopeError, quoted
 from lampscope.problems.parameter import RESERVED, Choice, Parameter, is_list
 
@@ -45,7 +45,7 @@ class Space:
         self.log = np.array([p.log for p in self.parameters])
         self.discrete = np.array([p.discrete for p in self.parameters])
         # Half a step beyond each end gives every integer a cell of the same size.
-        edges = self._warp(self.bounds.T + np.outer([-0.5, 0.5], self.discrete))
+        edges = self._warp(self.bounds.T + np.where(self.discrete, [[-0.5], [0.5]], 0.0))
         #: A coordinate, or its logarithm, is origin + span · unit. A fixed parameter has span 0.
         self.origin: Floats = edges[0]
         self.span: Floats = edges[1] - edges[0]
@@ -58,6 +58,11 @@ class Space:
 
     def __repr__(self) -> str:
         return f"Space({quoted(self.names)})"
+
+    @property
+    def free(self) -> Bools:
+        """Which parameters are real and not fixed."""
+        return ~self.discrete & (self.span > 0)
 
     def snap(self, X: Any) -> Floats:
         """The nearest points of the space: clipped to the bounds, and rounded where discrete."""

@@ -135,7 +135,7 @@ def _is_users(module: Any, folders: set[Path] | None = None) -> bool:
 def _import_root(module: ModuleType) -> Path:
     """The folder from which `module` is imported. A notebook's is the working folder."""
     file = Path(vars(module).get("__file__") or "notebook").absolute()
-    depth = module.__name__.count(".") + (file.name == "__init__.py")
+    depth = module.__name__.count(".") + (1 if file.name == "__init__.py" else 0)
     return file.parents[min(depth, len(file.parents) - 1)]
 
 

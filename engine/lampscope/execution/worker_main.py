@@ -12,10 +12,11 @@ from typing import IO, Any
 
 import cloudpickle
 
+from lampscope import processes
+
 READY = b"lampscope worker ready\n"
 
 _channel: IO[bytes] | None = None
-_scratch: str | None = None
 
 
 def send(stream: IO[bytes], message: Any) -> None:
@@ -37,15 +38,11 @@ def set_deadline(seconds: float | None) -> None:
         send(_channel, ("deadline", seconds))
 
 
-def scratch_folder() -> str | None:
-    """In a worker, a folder that is removed even if the worker is killed."""
-    return _scratch
-
-
 def serve(scratch: str) -> None:
-    global _channel, _scratch
+    global _channel
+    processes.scratch_folder = scratch
     # The channel moves to private descriptors, so that no print or read of the user's meets it.
-    calls, _channel, _scratch = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb"), scratch
+    calls, _channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     os.write(_channel.fileno(), READY)
@@ -73,6 +70,6 @@ def _portable(error: BaseException) -> BaseException:
 
 if __name__ == "__main__":
     # Calls look for the channel in this module under its proper name, not in __main__.
-    from lampscope.execution import worker
+    from lampscope.execution import worker_main
 
-    worker.serve(sys.argv[1])
+    worker_main.serve(sys.argv[1])

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from lampscope.errors import LampscopeError
-from lampscope.execution.worker import READY, receive, send
+from lampscope.execution.worker_main import READY, receive, send
 from lampscope.processes import OWN_GROUP, describe_exit, end_group, end_tree
 
 # Each worker has a core; and a sum split over threads would depend on their number.
@@ -70,7 +70,7 @@ class Worker:
 
     def __init__(self, watcher: Watcher) -> None:
         self.watcher, self.scratch = watcher, tempfile.mkdtemp(dir=watcher.scratch)
-        self.process = _launch("lampscope.execution.worker", self.scratch)
+        self.process = _launch("lampscope.execution.worker_main", self.scratch)
         watcher.tell(f"+{self.process.pid}")
         self.fate = ""
         self._ready = False
