@@ -23,19 +23,21 @@ installs: chromium  ## The main job from a wheel, an sdist and a git URL, outsid
 soak: chromium  ## Eight tabs and 1,000 gestures during running jobs.
 	$(BIN)/pytest -o faulthandler_timeout=1800 tests/browser/soak.py
 
-BENCHMARKS ?= lamp ilamp_validation optimizers executors autopilot genetic evolutionary \
-	perceptual scores tables workspaces dashboard rotation
-bench: $(VENV)/.bench chromium  ## Every figure of docs/performance.md. DATA=folder names labelled CSV files.
-	@for name in $(BENCHMARKS); do \
+# Runs every script named, and then fails if any of them did. Those of projections/ are given DATA.
+measure = @failed=""; for name in $(1); do \
 		echo "== $$name"; \
-		case $$name in genetic|evolutionary|perceptual|scores) data="$(DATA)";; *) data="";; esac; \
-		PYTHONPATH=tests $(BIN)/python benchmarks/$$name.py $${data:+"$$data"} || exit 1; \
-	done
+		case $$name in projections/*) data="$(DATA)";; *) data="";; esac; \
+		PYTHONPATH=tests:benchmarks $(BIN)/python benchmarks/$$name.py $${data:+"$$data"} \
+			|| failed="$$failed $$name"; \
+	done; [ -z "$$failed" ] || { echo "Failed:$$failed"; exit 1; }
+
+BENCHMARKS ?= $(addprefix projections/,lamp ilamp_validation genetic evolutionary perceptual scores) \
+	optimizers executors autopilot tables workspaces dashboard rotation
+bench: $(VENV)/.bench chromium  ## Every figure of docs/performance.md. DATA=folder names labelled CSV files.
+	$(call measure,$(BENCHMARKS))
 
 fuzz: $(VENV)/.dev  ## Five minutes on each parser.
-	status=0; for name in tables problems workspaces; do \
-		PYTHONPATH=tests $(BIN)/python benchmarks/fuzz_$$name.py || status=1; \
-	done; exit $$status
+	$(call measure,fuzz/tables fuzz/problems fuzz_workspaces)
 
 chromium: $(VENV)/.dev
 	$(BIN)/python tests/get_chromium.py

@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 from pyarrow import parquet  # noqa: F401  Loaded now, so that no timing includes it.
 
-from harness import best_time, report
+from harness import best_time, finish, report
 from lampscope.tables.encoder import Encoder
 from lampscope.tables.read import read_table
 from lampscope.tables.recipe import Recipe
@@ -97,3 +97,4 @@ if __name__ == "__main__":
     else:
         with tempfile.TemporaryDirectory() as scratch:
             main(Path(scratch))
+    finish()

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 import lampscope as ls
-from harness import best_times, cost, report, report_threads
+from harness import best_times, cost, finish, report, report_threads
 from lampscope.kernels.distances import _error_sums
 from lampscope.kernels.procrustes import backward, forward
 from lanes import PRODUCT, ROOT, report_lanes
@@ -64,3 +64,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    finish()

@@ -10,7 +10,7 @@ import numpy as np
 from sklearn.datasets import make_classification
 from sklearn.manifold import trustworthiness
 
-from harness import best_times, report, report_threads
+from harness import best_times, finish, report, report_threads
 from labelled import load_folder
 from lampscope.projections.catalog import project
 from lampscope.quality import scores
@@ -125,3 +125,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    finish()

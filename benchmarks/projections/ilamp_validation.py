@@ -5,7 +5,7 @@ from scipy.spatial import Delaunay
 from scipy.spatial.distance import cdist
 
 import lampscope as ls
-from harness import report
+from harness import finish, report
 from lampscope.projections.lamp.regions import Region
 from lampscope.tables.samples.generated import hypersphere, swiss_rolls
 
@@ -76,3 +76,4 @@ if __name__ == "__main__":
     for dims in (3, 5, 10, 20):
         for n_rows in (100, 500, 1000):
             sphere(dims, n_rows)
+    finish()

@@ -10,7 +10,7 @@ from scipy.spatial.distance import pdist
 from scipy.stats import ortho_group
 from sklearn.decomposition import PCA
 
-from harness import best_time, report, report_threads
+from harness import best_time, finish, report, report_threads
 from labelled import load_folder
 from lampscope import GeneticProjection
 from lampscope.kernels.pairs import Pairs
@@ -119,3 +119,4 @@ if __name__ == "__main__":
     tables(sys.argv[1] if len(sys.argv) > 1 else None)
     papers_cases()
     scale()
+    finish()

@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.datasets import make_classification
 from sklearn.neighbors import NeighborhoodComponentsAnalysis
 
-from harness import best_time, report
+from harness import best_time, finish, report
 from labelled import load_folder
 from lampscope import PerceptualProjection
 from lampscope.projections.catalog import project
@@ -122,3 +122,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    finish()

@@ -15,7 +15,7 @@ from scipy.stats import ortho_group, sem
 from sklearn.decomposition import PCA
 from sklearn.manifold import MDS
 
-from harness import best_time, report, report_threads
+from harness import best_time, finish, report, report_threads
 from labelled import load_folder
 from lampscope import EvolutionaryMDS
 from lampscope.kernels.mating import distance_sums
@@ -163,3 +163,4 @@ if __name__ == "__main__":
     peers()
     findings()
     scale()
+    finish()

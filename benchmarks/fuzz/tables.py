@@ -1,6 +1,6 @@
 """Feed damaged tables to `read_table`: only a one-line LampscopeError may come out, and soon.
 
-    python benchmarks/fuzz_tables.py [SECONDS] [SEED]
+    PYTHONPATH=benchmarks python benchmarks/fuzz/tables.py [SECONDS] [SEED]
 
 Whatever does read must also encode and survive Parquet. Each kind of finding is saved once, in a
 folder whose path is printed.
@@ -24,7 +24,7 @@ import pandas as pd
 import psutil
 import xlwt
 
-from harness import report
+from harness import finish, report
 from lampscope.errors import LampscopeError
 from lampscope.tables.encoder import Encoder
 from lampscope.tables.read import read_table
@@ -149,7 +149,7 @@ def attempt(path: Path, options: dict) -> bool:
     return True
 
 
-def main(seconds: float = 300, seed: float = 0) -> int:
+def main(seconds: float = 300, seed: float = 0) -> None:
     rng, folder, corpus = random.Random(seed), Path(tempfile.mkdtemp(prefix="fuzz-")), seeds()
     warnings.simplefilter("error")
     findings, outcomes = Counter(), Counter()
@@ -181,8 +181,8 @@ def main(seconds: float = 300, seed: float = 0) -> int:
     report("Findings", findings.total(), at_most=0)
     report("Slowest table, in processor time", slowest, "s", at_most=MOST_SECONDS)
     report("Most memory after a table", largest, "MB", at_most=MOST_MEGABYTES)
-    return bool(findings)
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(float, sys.argv[1:])))
+    main(*map(float, sys.argv[1:]))
+    finish()

@@ -1,7 +1,7 @@
 """Feed damaged problem files, bounds and stored spaces to their parsers, for five minutes.
 
 Each must load into a usable space or raise one short line, within caps on time and memory.
-Usage: python benchmarks/fuzz_problems.py [SECONDS [SEED]]
+Usage: PYTHONPATH=benchmarks python benchmarks/fuzz/problems.py [SECONDS [SEED]]
 """
 
 import json
@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-from harness import report
+from harness import finish, report
 from lampscope.errors import LampscopeError
 from lampscope.problems.problem_file import load_objective, parse_bounds
 from lampscope.problems.space import Space
@@ -124,8 +124,8 @@ def main(seconds=300, seed=0):
     report("Fuzzed problems: faults", counts["faults"], at_most=0, detail=detail)
     report("Fuzzed problems: slowest input", slowest, "s", at_most=5)
     report("Fuzzed problems: memory", memory / 1e6, "MB", at_most=500)
-    return counts["faults"]
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])) > 0)
+    main(*map(int, sys.argv[1:]))
+    finish()
