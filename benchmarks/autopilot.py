@@ -243,7 +243,7 @@ def main():
 
     state = ls.Exploration(ls.objective("rastrigin", 20)).start(100_000)._study.now()
     seconds = best_time(lambda: autopilot.propose(state))
-    report(f"suggest a box among {len(state.ledger):,} minima", 1000 * seconds, "ms")
+    report(f"suggest a box among {len(state.minima):,} minima", 1000 * seconds, "ms")
 
 
 if __name__ == "__main__":

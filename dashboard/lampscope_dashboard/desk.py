@@ -54,7 +54,7 @@ class Desk:
     ) -> Opened:
         state, path = study.now(), study.workspace.path
         assert path is not None
-        key = home.remember(path, state["about"]["title"])
+        key = home.remember(path, state.about.title)
         with self._lock:
             if objective is not None:
                 self._objectives[key] = objective
@@ -62,7 +62,7 @@ class Desk:
             opened = Opened(key, study, known, self.jobs)
             opened.greeting = "Your earlier work on this is back." * resumed
             # Only a problem that was asked for starts by itself, never one that a file holds.
-            opened.autostart = objective is not None and not state.ledger.runs
+            opened.autostart = objective is not None and not state.minima.runs
             self._open.pop(key, None)
             self._open[key] = opened
             self.first = self.first or key

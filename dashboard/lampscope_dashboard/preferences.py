@@ -62,7 +62,7 @@ def get(state: State, name: str) -> Any:
         return settings.get(state, name)
     default = OPTIONS[name].default if name in OPTIONS else DEFAULTS[name]
     try:
-        stored = check(name, state[f"setting.{name}"])
+        stored = check(name, state.setting(name))
     except LampscopeError:
         # How things look is no reason to refuse a workspace, say one that names an absent method.
         return default

@@ -9,9 +9,9 @@ from jinja2 import Environment
 from markupsafe import Markup
 
 from lampscope.quality.scores import SCORES
-from lampscope.study.analysis import insight, overview
+from lampscope.study.analysis import subsample
 from lampscope.study.maps import maps
-from lampscope.study.selection import selection
+from lampscope.study.selection import contrasts, selection
 from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope.wording import counted
@@ -35,7 +35,7 @@ def _map(state: State, drawn: Any) -> charts.Figure:
         return {
             "x": Y[drawn[at], 0].tolist(),
             "y": Y[drawn[at], 1].tolist(),
-            "text": [wording.literal(rows.row_name(state, row)) for row in ids[drawn[at]]],
+            "text": [wording.literal(rows.source(state).row_name(row)) for row in ids[drawn[at]]],
             "hoverinfo": "text",
             "mode": "markers",
             "name": wording.literal(name),
@@ -74,7 +74,7 @@ def _map(state: State, drawn: Any) -> charts.Figure:
             traces.append(
                 trace(codes == code, each["name"], color=charts.class_colour(_THEME, each["slot"]))
             )
-    if len(best := rows.ranking(state)[:1]):
+    if len(best := rows.best_first(state)[:1]):
         star = {"symbol": "star", "size": 16, "color": _THEME["lamp"], "opacity": 1}
         traces.append(
             trace(drawn == best[0], "best", line={"color": _THEME["panel"], "width": 1}, **star)
@@ -91,7 +91,7 @@ def _map(state: State, drawn: Any) -> charts.Figure:
 
 
 def _listing(state: State) -> tuple[str, list[list[str]]]:
-    chosen, best, recipe = selection.mask(state), rows.ranking(state), rows.recipe(state)
+    chosen, best, recipe = selection.mask(state), rows.best_first(state), rows.recipe(state)
     at = best if len(best) else np.arange(len(chosen))
     if chosen.any():
         at = at[chosen[at]]
@@ -100,7 +100,7 @@ def _listing(state: State) -> tuple[str, list[list[str]]]:
     cells = rows.cleaned(state).iloc[ids][names].itertuples(index=False, name=None)
     digits = [wording.digits_for(rows.cleaned(state)[name]) for name in names]
     lines = [
-        [rows.row_name(state, row), *map(wording.cell, line, digits)]
+        [rows.source(state).row_name(row), *map(wording.cell, line, digits)]
         for row, line in zip(ids, cells, strict=True)
     ]
     cut = f", in {len(names)} of {len(every):,} columns" * (len(names) < len(every))
@@ -123,7 +123,7 @@ def _tables(state: State) -> list[tuple[str, list[list[str]]]]:
     if 0 < chosen.sum() < len(chosen):
         lines = [
             [name, differences.typical(state, name), f"{gap:.2f}"]
-            for name, gap in insight.differences(state)[:10]
+            for name, gap in contrasts.differences(state)[:10]
         ]
         tables.append(
             (
@@ -137,7 +137,7 @@ def _tables(state: State) -> list[tuple[str, list[list[str]]]]:
 def _subtitle(state: State) -> str:
     shown, result, values = rows.active(state), maps.current(state).result, rows.values(state)
     parts = [counted(len(shown), "row"), counted(shown.X.shape[1], "feature")]
-    if values is not None and len(best := rows.ranking(state)):
+    if values is not None and len(best := rows.best_first(state)):
         parts.append(f"best {wording.number(values[best[0]], 6)}")
     if chosen := int(selection.mask(state).sum()):
         parts.append(f"{chosen:,} selected, and the rest drawn faint")
@@ -150,14 +150,14 @@ def _script(value: Any) -> Markup:
 
 
 def page(state: State) -> str:
-    shown, about, result = rows.active(state), state["about"], maps.current(state).result
-    drawn = overview.first(state, _MOST_POINTS)
-    notes = rows.notes(state)
+    shown, about, result = rows.active(state), state.about, maps.current(state).result
+    drawn = subsample.first(state, _MOST_POINTS)
+    notes = rows.source(state).notes()
     notes += [f"The map draws a sample of {len(drawn):,} rows."] * (len(drawn) < len(shown))
     notes += [
-        *(result.about.get("notes", []) if result else []),
+        *(result.about.notes if result else []),
         colours.current(state).legend["note"],
-        about["credit"],
+        about.credit,
     ]
     template = (
         resources.files("lampscope_dashboard.assets").joinpath("report.html").read_text("utf-8")
@@ -167,7 +167,7 @@ def page(state: State) -> str:
         Environment(autoescape=True)
         .from_string(template)
         .render(
-            title=about["title"],
+            title=about.title,
             subtitle=_subtitle(state),
             notes=list(filter(None, notes)),
             tables=_tables(state),

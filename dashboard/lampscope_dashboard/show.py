@@ -40,7 +40,24 @@ _SECONDS_TO_STOP = 10
 
 
 class Dashboard:
-    """A running dashboard at `url`, which saves its work in the file `path`."""
+    """A running dashboard. As a context manager it closes at the end of the block.
+
+    Attributes
+    ----------
+    url : str
+        Its address.
+    path : Path
+        The workspace file in which it saves its work.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lampscope as ls
+    >>> page = ls.show(np.random.default_rng(0).normal(size=(30, 4)), port=0, browser=False)
+    >>> with page:
+    ...     page.path.suffix
+    '.lampscope'
+    """
 
     def __init__(
         self, study: Study, objective: Objective | None, port: int, height: int, framed: bool
@@ -62,7 +79,23 @@ class Dashboard:
 
     @property
     def selection(self) -> Ints:
-        """The selected rows' positions, from 0. Set it to positions, to a mask, or to None."""
+        """The selected rows. Set it to positions, to a mask, or to None.
+
+        Returns
+        -------
+        ndarray of int
+            The rows' positions, from 0.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import lampscope as ls
+        >>> page = ls.show(np.random.default_rng(0).normal(size=(30, 4)), port=0, browser=False)
+        >>> with page:
+        ...     page.selection = [2, 5]
+        ...     page.selection.tolist()
+        [2, 5]
+        """
         return selection.ids(self._study.now())
 
     @selection.setter
@@ -84,18 +117,51 @@ class Dashboard:
 
     @property
     def map(self) -> Floats:
-        """The map on show, (n, 2), row for row with the data. A row that is left out is NaN."""
+        """The map on show.
+
+        Returns
+        -------
+        ndarray of shape (n, 2)
+            Row for row with the data. A row that is left out is NaN.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import lampscope as ls
+        >>> page = ls.show(np.random.default_rng(0).normal(size=(30, 4)), port=0, browser=False)
+        >>> with page:
+        ...     page.map.shape
+        (30, 2)
+        """
         return export.positions(self._study.now())
 
     def wait(self) -> None:
-        """Block until Ctrl-C, or until another thread closes the dashboard."""
+        """Block until Ctrl-C, or until another thread closes the dashboard.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import lampscope as ls
+        >>> page = ls.show(np.random.default_rng(0).normal(size=(30, 4)), port=0, browser=False)
+        >>> import threading
+        >>> threading.Timer(0.1, page.close).start()
+        >>> page.wait()
+        """
         with suppress(KeyboardInterrupt):
             while not self._closed.wait(0.2):
                 pass
         self.close()
 
     def close(self) -> None:
-        """Stop the server and its jobs. The selection and the map can still be read."""
+        """Stop the server and its jobs. The selection and the map can still be read.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import lampscope as ls
+        >>> page = ls.show(np.random.default_rng(0).normal(size=(30, 4)), port=0, browser=False)
+        >>> page.close()
+        """
         if not self._closed.is_set():
             self._closed.set()
             atexit.unregister(self._at_exit)
@@ -139,12 +205,37 @@ def show(
     height: int = 760,
     **options: Any,
 ) -> Dashboard:
-    """Open the dashboard on a DataFrame, an array, a `Table`, a file or an `Exploration`.
+    """Open the dashboard: inline in a notebook, and elsewhere in a browser.
 
-    In a notebook it appears inline, `height` pixels tall; elsewhere in a `browser`. It returns at
-    once. A script that ends without closing it stays alive until Ctrl-C, if it runs at a terminal
-    or has opened a browser. `path` names a new workspace file for the work, and `options` are
-    those of `read_table`.
+    It returns at once. A script that ends without closing the dashboard stays alive until Ctrl-C,
+    if it runs at a terminal or has opened a browser.
+
+    Parameters
+    ----------
+    data : DataFrame, array, Table, path or Exploration
+        What to show. A path names a table or a workspace.
+    path : str or path, optional
+        A new workspace file for the work.
+    port : int, default 8050
+        The port to try first. 0 takes any that is free.
+    browser : bool, default True
+        Whether to open a browser, outside a notebook.
+    height : int, default 760
+        The pixels that it takes in a notebook.
+    **options
+        Those of `read_table`.
+
+    Returns
+    -------
+    Dashboard
+        A handle on the page's selection and map.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lampscope as ls
+    >>> page = ls.show(np.random.default_rng(0).normal(size=(30, 4)), port=0, browser=False)
+    >>> page.close()
     """
     port, height = checks.whole(port, "port", 0, 65535), checks.whole(height, "height", 1, 10**5)
     study, objective = _study(data, None if path is None else Path(path).absolute(), options)
@@ -190,7 +281,7 @@ def _study(data: Any, path: Path | None, options: dict[str, Any]) -> tuple[Study
     else:
         study = begin.from_table(data if isinstance(data, Table) else read_table(data, **options))
     if path or study.workspace.path is None:
-        study.move_to(path or home.path_for(study.now()["about"]["title"], secrets.token_hex(8)))
+        study.move_to(path or home.path_for(study.now().about.title, secrets.token_hex(8)))
     return study, objective
 
 

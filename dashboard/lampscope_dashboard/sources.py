@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ from lampscope.errors import LampscopeError, quoted
 from lampscope.problems.objective import Objective
 from lampscope.study import begin
 from lampscope.study.runs import loop
-from lampscope.study.sources import rows
+from lampscope.study.sources.problem import batches_of
 from lampscope.study.study import Study
 from lampscope.study.suggest import read_trials
 from lampscope.tables import limits
@@ -19,7 +20,7 @@ from lampscope.tables.readers import projector
 from lampscope.tables.samples.catalog import check_sample, load_sample
 from lampscope.tables.table import Table
 from lampscope.workspace import home
-from lampscope.workspace.file import Workspace, is_writable
+from lampscope.workspace.file import is_writable
 from lampscope.workspace.packing import digest
 
 #: The first generation. A function of the user's own may be slow, so it starts small.
@@ -60,7 +61,7 @@ def _table(load: Callable[[], Table], path: Path, source: str, seed: int) -> tup
         study.move_to(path)
         return study, False
     study = begin.from_file(path)
-    if study.now()["source"] != source:
+    if study.now().source_digest != source:
         raise LampscopeError(
             f"{path.name} holds work on other data, or on data read with other options. "
             "Open it by itself, or give another name."
@@ -97,10 +98,10 @@ def of_workspace(file: Path) -> Study:
     """A stored study. One that is read-only goes on in a private copy, the same one each time."""
     study = begin.from_file(file.absolute())
     if not is_writable(file.resolve()):
-        study.workspace.close()
-        copy = home.path_for(file.stem, fingerprint(file))
-        if not copy.exists():
-            Workspace(file).save_as(copy)
+        with closing(study.workspace):
+            copy = home.path_for(file.stem, fingerprint(file))
+            if not copy.exists():
+                study.workspace.save_as(copy)
         study = begin.from_file(copy)
     return study
 
@@ -125,7 +126,7 @@ def of_objective(
     study = begin.from_objective(
         objective, path or problem_path(objective, code, fresh, seed), seed
     )
-    return study, bool(rows.batches(study.now()))
+    return study, bool(batches_of(study.now()))
 
 
 def queue_first(study: Study, objective: Objective, runs: int | None = None) -> None:

@@ -6,6 +6,8 @@ runs from quiet to loud against its theme's background, and changes in lightness
 
 from typing import Any
 
+Theme = dict[str, Any]
+
 THEMES: dict[str, dict[str, Any]] = {
     "light": {
         "page": "#eef0f4",

@@ -25,9 +25,9 @@ def opened(ended):
 
 def test_with_no_arguments_the_bird_is_mapped(run):
     state = opened(run(QUIET))
-    assert state["about"]["title"] == "Bird, 20-D" and len(state.ledger.runs) == 100
+    assert state.about.title == "Bird, 20-D" and len(state.minima.runs) == 100
     again = run(QUIET)
-    assert "Resumed" in again.err and len(opened(again).ledger.runs) == 100
+    assert "Resumed" in again.err and len(opened(again).minima.runs) == 100
 
 
 def test_the_same_source_resumes_and_a_changed_one_does_not(run):
@@ -42,7 +42,7 @@ def test_the_same_source_resumes_and_a_changed_one_does_not(run):
 def test_a_named_workspace_belongs_to_its_source(run, refused):
     line = f"plants.csv {QUIET} --value mass --maximize --workspace w.lampscope"
     run(line)
-    assert rows.sign(opened(run(line))) == -1
+    assert rows.ranking(opened(run(line))).sign == -1
     refused(f"--sample iris {QUIET} --workspace w.lampscope", "other data")
     refused(f"w.lampscope {QUIET} --budget 5", "--budget")
     assert len(rows.frame(opened(run(f"w.lampscope {QUIET}")))) == 24
@@ -53,7 +53,7 @@ def test_a_problem_of_ones_own_waits_for_the_page(run, refused):
     specimens.plants().frame.dropna().to_csv("old.csv", index=False)
     own = f"--objective model.py:loss --bounds height=0:99,mass=0:99 {QUIET}"
     state = opened(run(f"{own} --runs 5 --import old.csv --value leaves --workspace w.lampscope"))
-    assert len(state.ledger) == 23 and runs.count_waiting(state.workspace) == 5
+    assert len(state.minima) == 23 and runs.count_waiting(state.workspace) == 5
     assert opened(run(f"w.lampscope {own} --seconds 9"))["setting.time_budget"] == 9
     refused(f"w.lampscope {own} --maximize", "another problem")
     Path("model.py").write_text("def loss(height, mass):\n    return mass")

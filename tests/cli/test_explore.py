@@ -58,7 +58,7 @@ def test_a_workspace_grows_and_an_estimate_writes_nothing(run, refused):
 
 def test_budgets(run):
     assert "budget" in run(f"{BIRD} --budget 300 --max-evaluations 20 --workspace w.lampscope").err
-    spent = [run.evaluations for run in begin.from_file(Path("w.lampscope")).now().ledger.runs]
+    spent = [run.evaluations for run in begin.from_file(Path("w.lampscope")).now().minima.runs]
     assert 250 < sum(spent) <= 300 and max(spent) <= 20
     assert "time is spent" in run(f"{BIRD} --seconds 0.001", status=2).err
 
@@ -133,7 +133,7 @@ def test_no_finished_run_is_lost_or_repeated(run, ending):
     with subprocess.Popen(
         [sys.executable, "-m", "lampscope_dashboard", *line.split()], stderr=subprocess.DEVNULL
     ) as process:
-        while not path.exists() or len(begin.from_file(path).now().ledger) < 5:
+        while not path.exists() or len(begin.from_file(path).now().minima) < 5:
             assert process.poll() is None
             time.sleep(0.2)
         process.send_signal(ending)

@@ -6,8 +6,9 @@ import pytest
 from scipy.spatial.distance import pdist
 
 import lampscope as ls
+from lampscope.projections.lamp.regions import Region
 from lampscope.study import begin, edits
-from lampscope.study.analysis import overview
+from lampscope.study.analysis import subsample
 from lampscope.study.maps import maps, sampling
 from lampscope.study.runs import loop, pending
 from lampscope.study.selection import selection
@@ -17,7 +18,7 @@ from lampscope_dashboard.figures import colours
 from lampscope_dashboard.server import routes, summary
 from lampscope_dashboard.views import convergence, differences
 
-BOX = {"shape": "box", "points": [[-1, -1], [1, 1]]}
+BOX = Region.of("box", [[-1, -1], [1, 1]])
 BOUNDS = {"rate": (0, 1), "depth": (0, 5), "kind": {"choices": ["relu", "tanh", "gelu"]}}
 
 
@@ -83,7 +84,7 @@ def test_seeds_with_no_result_yet_stay(is_problem):
 def test_an_objective_that_is_maximized_has_maxima():
     study = exploration(maximize=True).start(12)._study
     assert " maxima from 12 runs" in summary._counts(study.now())
-    assert rows.row_name(study.now(), 1) == "Maximum 2"
+    assert rows.source(study.now()).row_name(1) == "Maximum 2"
     assert selection.find(study, "Maximum 2") == 1
 
 
@@ -100,5 +101,5 @@ def test_numbers_that_differ_only_in_late_digits_are_shown_apart():
 
 def test_many_equal_rows_get_a_note():
     X = np.random.default_rng(0).normal(size=(50, 3))
-    assert overview.repeats(study_of(X).now()) == []
+    assert subsample.repeats(study_of(X).now()) == []
     assert "50 rows stand at 5 points" in summary._notes(study_of(X[np.arange(50) % 5]).now())[0]

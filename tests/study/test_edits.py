@@ -25,12 +25,12 @@ def trials():
 
 
 def test_new_features_get_a_new_map_and_undo_brings_back_the_dragged_one(study):
-    maps.move(study, study.now()["map"]["controls"][:1], [1, 1])
+    maps.move(study, study.now().map.controls[:1], [1, 1])
     dragged = export.positions(study.now())
     edits.set_role(study, "name", "ignored")
     np.testing.assert_array_equal(export.positions(study.now()), dragged)
     edits.set_role(study, "mass", "ignored")
-    assert "mass" not in rows.feature_names(study.now())
+    assert "mass" not in rows.active(study.now()).feature_names
     assert not np.allclose(export.positions(study.now()), dragged)
     assert edits.travel(study, redo=False) == "change the role of mass"
     np.testing.assert_array_equal(export.positions(study.now()), dragged)
@@ -61,7 +61,9 @@ def test_results_join_as_a_generation():
     frame = rows.frame(study.now())
     assert frame["generation"].tolist() == [0] * 10 + [1] * 2
     assert (
-        frame["lot"][10] == "2" and frame["lot"].isna()[11] and rows.ranking(study.now())[0] == 10
+        frame["lot"][10] == "2"
+        and frame["lot"].isna()[11]
+        and rows.best_first(study.now())[0] == 10
     )
     np.testing.assert_allclose(export.positions(study.now())[:10], before, atol=1e-12)
 

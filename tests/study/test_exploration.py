@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 import lampscope as ls
 from execution.test_cluster import cluster
 from lampscope.execution.cluster import connect
+from lampscope.problems.ranking import Ranking
 from lampscope.problems.space import Space
 from lampscope.study import export
 from lampscope.study.analysis import fitting
 from lampscope.study.maps import maps
-from lampscope.study.minima import Ledger
+from lampscope.study.minima import Minima
 from lampscope.study.selection import selection
 from lampscope.tables.write import write_table
 from lampscope.workspace import runs
@@ -97,11 +98,11 @@ def test_matching_follows_its_rule_however_the_runs_are_grouped(seed, group):
         rest = ("evaluated", X[i], values[i], 1, 0.0, np.empty((0, 2)), "", {}, row)
         return runs.StoredRun(i, 1, X[i], values[i], (0, 0), *rest)
 
-    ledger = Ledger()
+    minima = Minima()
     for first in range(0, 60, group):
-        reached = ledger.match([stored(i) for i in range(60)[first : first + group]], space, 1e-3)
-        ledger = ledger.extended([stored(*pair) for pair in reached.items()], 3, 1.0)
-    assert [run.minimum for run in ledger.runs] == expected
+        reached = minima.match([stored(i) for i in range(60)[first : first + group]], space, 1e-3)
+        minima = minima.extended([stored(*pair) for pair in reached.items()], 3, Ranking())
+    assert [run.minimum for run in minima.runs] == expected
 
 
 def test_old_rows_stay_while_new_ones_become_controls():

@@ -147,14 +147,14 @@ def test_the_query_selects_the_brushed_rows(given_columns, seed, codes, missing,
     for name, column in given_columns.items():
         ranges = rng.choice([0.1, 0.3, -200, -1000, 2, 1e31], (rng.integers(3), 2)).tolist()
         values = column.dropna().astype(str)[: rng.integers(5)].tolist()
-        selection.set_brush(study, name, {"ranges": ranges, "values": values, "missing": missing})
+        selection.set_brush(study, name, selection.brush_of(ranges, values, missing))
         found = df.query(query(study.now()), local_dict={"df": df})
         assert found.index.tolist() == selection.ids(study.now()).tolist()
 
 
 def test_a_plain_query_is_plain(study):
-    selection.set_brush(study, "height", {"ranges": [[30, 40]], "missing": True})
-    selection.set_brush(study, "soil", {"values": ["clay"]})
+    selection.set_brush(study, "height", selection.brush_of(ranges=[[30, 40]], missing=True))
+    selection.set_brush(study, "soil", selection.brush_of(values=["clay"]))
     wanted = "(30.0 <= `height` <= 40.0 or `height`.isna()) and (`soil`.isin(['clay']))"
     assert query(study.now()) == wanted
 
@@ -162,5 +162,5 @@ def test_a_plain_query_is_plain(study):
 def test_a_query_on_a_category_of_numbers():
     f = ls.Objective(lambda x, n: x + n, {"x": (0, 1), "n": {"choices": [2, 8]}})
     ex = ls.Exploration(f, executor="inline", method="none").start(12)
-    selection.set_brush(ex._study, "n", {"values": ["8"]})
+    selection.set_brush(ex._study, "n", selection.brush_of(values=["8"]))
     assert set(ex.minima.query(query(ex._study.now()))["n"]) == {8}

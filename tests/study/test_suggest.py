@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import lampscope as ls
+from lampscope.projections.lamp.regions import Region
 from lampscope.study import begin, edits
 from lampscope.study.maps import maps, sampling
 from lampscope.study.runs import autopilot
@@ -116,7 +117,7 @@ def test_the_dashboards_loop(tuned):
     study = begin.from_table(ls.read_table(tuned.trials_dataframe()))
     Y = maps.current(study.now()).Y
     study.put({"setting.count": 50})
-    sampling.sample(study, {"shape": "box", "points": [Y.min(axis=0), Y.max(axis=0)]})
+    sampling.sample(study, Region.of("box", [Y.min(axis=0), Y.max(axis=0)]))
     drawn = as_trials(study.now(), sampling.draft(study.now()).units)
     assert len(drawn) == 50
     assert_conditions_hold(drawn)
@@ -125,7 +126,9 @@ def test_the_dashboards_loop(tuned):
     assert seeds.regions[0].contains(maps.current(study.now()).place(seeds.features)).all()
     sampling.set_draft(study, seeds)
     trials = as_trials(study.now(), sampling.draft(study.now()).units)
-    np.testing.assert_allclose(rows.to_features(study.now(), trials), seeds.features, atol=1e-9)
+    np.testing.assert_allclose(
+        rows.source(study.now()).to_features(trials), seeds.features, atol=1e-9
+    )
     assert past_trials.untried(study.now(), trials).all()
     edits.add_results(study, trials.assign(value=np.arange(8.0)))
     assert not past_trials.untried(study.now(), trials).any()

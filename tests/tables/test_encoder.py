@@ -10,6 +10,7 @@ from hypothesis.extra.numpy import arrays
 from lampscope.errors import LampscopeError
 from lampscope.tables.encoder import Encoder
 from lampscope.tables.recipe import Recipe, mask_codes
+from lampscope.workspace.packing import pack_json, unpack_document
 
 SCALINGS = ["zscore", "minmax", "robust", "none"]
 
@@ -107,8 +108,8 @@ def test_the_stored_form_of_a_recipe():
         "missing": "drop",
         "missing_codes": [-200.0],
     }
-    recipe = Recipe.from_json(stored)
-    assert json.dumps(recipe.to_json()) == json.dumps(stored)
+    recipe = unpack_document("recipe", json.dumps(stored))
+    assert pack_json(recipe) == json.dumps(stored, separators=(",", ":"))
     assert (recipe.features, recipe.ids, recipe.label, recipe.value) == (
         ["b", "a"],
         ["n"],
@@ -123,12 +124,11 @@ def test_the_stored_form_of_a_recipe():
         *({"roles": []}, {"roles": {"a": "boss"}}, {"roles": {"a": "label", "b": "label"}}),
         *({"scaling": []}, {"log": "a"}, {"log": ["z"]}, {"log": [[]]}, {"missing": None}),
         *({"missing_codes": codes} for codes in (5, ["1"], [True], [10**400], [float("nan")])),
-        {"extra": 1},
     ],
 )
 def test_a_bad_recipe_is_refused(change):
     with pytest.raises(LampscopeError):
-        Recipe.from_json({"roles": {"a": "feature"}} | change)
+        Recipe(**{"roles": {"a": "feature"}} | change)
 
 
 def test_blocks_of_rows_change_nothing(monkeypatch):

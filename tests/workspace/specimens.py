@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 import lampscope as ls
+from lampscope.projections.lamp.regions import Region
 from lampscope.study import begin, edits
 from lampscope.study.analysis import fitting
 from lampscope.study.maps import maps, sampling
@@ -23,7 +24,7 @@ from lampscope.workspace import history
 from lampscope.workspace.packing import digest
 
 V1 = Path(__file__).with_name("v1")
-BOX = {"shape": "box", "points": [[-0.5, -0.5], [0.5, 0.5]]}
+BOX = Region.of("box", [[-0.5, -0.5], [0.5, 0.5]])
 
 
 def plants():
@@ -51,7 +52,7 @@ def table(path=None):
     study = begin.from_table(plants(), seed=7)
     edits.set_role(study, "potted", "ignored")
     edits.change_recipe(study, "declare a code", missing_codes=[-200], log=["mass"])
-    maps.move(study, study.now()["map"]["controls"][:1], [0.5, -0.25])
+    maps.move(study, study.now().map.controls[:1], [0.5, -0.25])
     study.put({"setting.count": 3, "setting.colour": "groups", "setting.hulls": True})
     sampling.sample(study, BOX)
     edits.keep_draft(study)
@@ -68,8 +69,8 @@ def table(path=None):
         key = fitting.keep(study, state, method, fitting.fit(state, method, options=options))
     maps.show(study, key)
     sampling.sample(study, BOX)
-    selection.set_brush(study, "height", {"ranges": [[30, 40]], "missing": True})
-    selection.set_brush(study, "soil", {"values": ["clay", "loam"]})
+    selection.set_brush(study, "height", selection.brush_of(ranges=[[30, 40]], missing=True))
+    selection.set_brush(study, "soil", selection.brush_of(values=["clay", "loam"]))
     selection.remove_group(study, "tall")
     history.travel(study.workspace, redo=False)
     record.end(study, record.begin(study, "project", "PCA", None), "done", "PCA took 1 s.")

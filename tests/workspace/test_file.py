@@ -35,7 +35,7 @@ def blobs(study):
 
 def test_work_is_one_private_file_that_can_be_moved(path, tmp_path_factory):
     study = begin.from_file(path)
-    maps.move(study, study.now()["map"]["controls"][:2], [1, 2])
+    maps.move(study, study.now().map.controls[:2], [1, 2])
     assert list(path.parent.iterdir()) == [path]
     assert stat.S_IMODE(path.stat().st_mode) == 0o600 or os.name == "nt"
     (copy := tmp_path_factory.mktemp("elsewhere") / "copy").write_bytes(path.read_bytes())
@@ -70,7 +70,7 @@ def test_undo_and_redo_survive_reopening(path):
     study = begin.from_file(path)
     seen = [export.positions(study.now())]
     for shift in ([1, 0], [0, 2]):
-        maps.move(study, study.now()["map"]["controls"][:1], shift)
+        maps.move(study, study.now().map.controls[:1], shift)
         seen.append(export.positions(study.now()))
     for redo, expected in ((False, 1), (False, 0), (True, 1), (True, 2)):
         assert edits.travel(begin.from_file(path), redo) == "move a control point"
@@ -121,7 +121,7 @@ def test_half_a_character_does_not_spoil_the_file(path):
     study = begin.from_file(path)
     selection.choose_ids(study, [1])
     selection.save_group(study, "a\ud800")
-    assert selection.groups(begin.from_file(path).now())[0]["name"] == "a?"
+    assert begin.from_file(path).now().groups[0].name == "a?"
 
 
 def test_a_full_disk_loses_nothing(tmp_path):

@@ -8,6 +8,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+from msgspec.structs import replace
 
 import lampscope as ls
 from lampscope.study import begin, edits
@@ -46,7 +47,7 @@ def execute(path, sql):
         (lambda data: b"", "not a Lampscope workspace"),
         (lambda data: pickle.dumps(data), "not a Lampscope workspace"),
         (lambda data: data[:68] + bytes(4) + data[72:], "not a Lampscope workspace"),
-        (lambda data: data[:63] + b"\2" + data[64:], "format 2.*Upgrade"),
+        (lambda data: data[:63] + b"\x63" + data[64:], "format 99.*Upgrade"),
         (lambda data: data[:18] + b"\2\2" + data[20:], "journal mode"),
         (lambda data: data[:100], "damaged"),
         (lambda data: data[:-4096], "damaged"),
@@ -99,6 +100,9 @@ def test_wrong_cells(copy, name, sql):
         ("table", "about.seed", -1),
         ("table", "sheets.0.rows", 2**40),
         ("table", "recipe.roles.absent", "id"),
+        ("table", "recipe.scalng", "none"),
+        ("table", "about.seed", 2**129),
+        ("table", "about.seed", True),
         ("table", "map.controls", [0]),
         ("table", "map.positions.0.0", 1e308),
         ("table", "focus.0.hidden", "AAAA"),
@@ -162,7 +166,7 @@ def npy(array, claim=b""):
 def test_hostile_arrays(copy, data):
     with closing(Workspace(path := copy("table"))) as workspace:
         layout = workspace.documents()["map"].value
-        workspace.put("map", layout | {"offsets": workspace.put_blob(memoryview(data))})
+        workspace.put("map", replace(layout, offsets=workspace.put_blob(memoryview(data))))
     assert_refused(path)
 
 
@@ -171,7 +175,7 @@ def test_an_undo_that_would_damage_the_study_is_not_made(copy):
     execute(path := copy("table"), f"UPDATE history SET changes = '{step}'")
     with pytest.raises(ls.LampscopeError, match="damaged"):
         edits.travel(begin.from_file(path), redo=False)
-    assert begin.from_file(path).now()["map"]["controls"] != [999]
+    assert begin.from_file(path).now().map.controls != (999,)
 
 
 def test_a_damaged_blob_that_nothing_names_does_not_spoil_a_new_one():
@@ -184,7 +188,7 @@ def test_a_damaged_blob_that_nothing_names_does_not_spoil_a_new_one():
 def test_documents_of_a_later_release_are_kept(copy):
     specimens.forge(path := copy("table"), "bookmarks", '[{"a":1}]')
     edits.travel(study := begin.from_file(path), redo=False)
-    assert study.now()["bookmarks"] == [{"a": 1}]
+    assert study.now().documents["bookmarks"].value == [{"a": 1}]
 
 
 def test_a_null_list_of_unused_blobs_counts_as_none(copy):

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope import __version__
+from lampscope.study.sources.problem import space_of
 from lampscope_dashboard.cli import problem, shared, terminal
 from lampscope_dashboard.server.listening import listen
 
@@ -167,7 +168,7 @@ def _stored(file: Path, given: dict[str, Any]) -> Source:
         shared.refuse(["value", *problem.OWN], "to the workspace of a table")
         return study, False, None
     problem.check(given)
-    earlier = problem.earlier_results(given, rows.space(study.now()))
+    earlier = problem.earlier_results(given, space_of(study.now()))
     if given["objective"] is None:
         shared.refuse(["dims", "bounds", "maximize", "same_model"], "without --objective")
     else:

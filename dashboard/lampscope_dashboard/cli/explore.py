@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError
+from lampscope.study.sources.problem import batches_of
 from lampscope_dashboard.cli import problem, shared, terminal
 
 if TYPE_CHECKING:
@@ -75,12 +76,11 @@ def command(out: Path | None, runs: int, **given: Any) -> None:
 
 
 def _done(state: "State") -> int:
-    from lampscope.study.sources import rows
     from lampscope.workspace.runs import unmerged
 
-    batches = rows.batches(state)
-    finished = [*state.ledger.runs, *unmerged(state.workspace)]
-    return sum(batches[run.batch]["origin"] != "imported" for run in finished)
+    batches = batches_of(state)
+    finished = [*state.minima.runs, *unmerged(state.workspace)]
+    return sum(batches[run.batch].origin != "imported" for run in finished)
 
 
 def _estimate(runner: "Runner", runs: int) -> str:
@@ -97,17 +97,16 @@ def _estimate(runner: "Runner", runs: int) -> str:
 
 def _search(runner: "Runner", runs: int) -> str:
     from lampscope.study.runs import autopilot, loop
-    from lampscope.study.sources import rows
     from lampscope.workspace import home
 
     study = runner.study
     loop.settle(study)
     before = study.now()
     assert study.workspace.path is not None
-    home.remember(study.workspace.path, before["about"]["title"])
-    if sys.stderr.isatty() or (_done(before) and len(before.ledger)):
+    home.remember(study.workspace.path, before.about.title)
+    if sys.stderr.isatty() or (_done(before) and len(before.minima)):
         terminal.say([_estimate(runner, runs)])
-    if not rows.batches(before):
+    if not batches_of(before):
         loop.queue_random(study, min(runs, max(10, runs // 4)))
     with terminal.progress_bar(runner.objective.name, interruptible=True) as bar:
         runner.callback, runner.should_stop = bar, bar.interrupted
@@ -120,13 +119,13 @@ def _write(state: "State", outcome: str, out: Path) -> None:
     from lampscope.study.sources import rows
     from lampscope.tables.write import write_table
 
-    ledger = state.ledger
-    if ledger.runs and not len(ledger):
+    minima = state.minima
+    if minima.runs and not len(minima):
         raise LampscopeError(
-            f"Every run failed (--fresh tries them again). The last: {ledger.runs[-1].message}"
+            f"Every run failed (--fresh tries them again). The last: {minima.runs[-1].message}"
         )
-    if not len(ledger):
+    if not len(minima):
         raise LampscopeError(outcome)
     write_table(export.minima_frame(state), out)
-    written = f"Wrote {len(ledger):,} {rows.optima(state, len(ledger))} to {out}."
+    written = f"Wrote {len(minima):,} {rows.ranking(state).noun(len(minima))} to {out}."
     terminal.say([outcome, written, f"Work is kept in {state.workspace.path}"])

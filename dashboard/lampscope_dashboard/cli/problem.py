@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError
+from lampscope.study.sources.problem import batches_of
 from lampscope_dashboard.cli import shared, terminal
 
 if TYPE_CHECKING:
@@ -86,15 +87,15 @@ def load(given: dict[str, Any]) -> tuple["Objective", str]:
 def claim(study: "Study", code: str, given: dict[str, Any]) -> None:
     """Record which code makes this study's runs. Refuse to mix them with another model's."""
     state = study.now()
-    name, seed = study.workspace.name, state["about"]["seed"]
+    name, seed = study.workspace.name, state.about.seed
     if shared.is_given("seed") and given["seed"] != seed:
         raise LampscopeError(f"{name} was begun with --seed {seed}, and goes on with it.")
-    if state["source"] not in (None, code) and len(state.ledger) and not given["same_model"]:
+    if state.source_digest not in (None, code) and len(state.minima) and not given["same_model"]:
         raise LampscopeError(
             f"The objective's files have changed since the runs in {name} were made. Use another "
             "workspace, or --same-model if the change leaves its values as they were."
         )
-    if code and code != state["source"] and not given.get("estimate"):
+    if code and code != state.source_digest and not given.get("estimate"):
         study.put({"source": code})
 
 
@@ -116,9 +117,8 @@ def earlier_results(given: dict[str, Any], space: Any) -> tuple[Any, str, str] |
 def import_once(study: "Study", earlier: tuple[Any, str, str] | None) -> None:
     """Take in what `earlier_results` gave, unless the study has that file's results already."""
     from lampscope.study.runs import loop
-    from lampscope.study.sources import rows
 
     if earlier is not None:
         frame, value, source = earlier
-        if all(about.get("source") != source for about in rows.batches(study.now()).values()):
+        if all(about.source != source for about in batches_of(study.now()).values()):
             terminal.say([loop.import_results(study, frame, value, source=source)])

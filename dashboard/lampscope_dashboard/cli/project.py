@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError, quoted
+from lampscope.study.sources import sheets
 from lampscope.wording import listed
 from lampscope_dashboard.cli import shared, terminal
 
@@ -96,7 +97,7 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
         key = fitting.keep(study, state, method, found)
         write_table(export.matrix_frame(study.now(), key), matrix)
     facts = {found.fitness or "Score": found.score} | found.facts
-    terminal.say([*state["about"]["notes"], *rows.encoder(state).notes, *found.notes])
+    terminal.say([*state.about.notes, *sheets.encoder(state).notes, *found.notes])
     terminal.say(f"{name}: {value:.6g}" for name, value in facts.items() if value is not None)
     added = listed(mapped.columns[-given["dims"] :])
     terminal.say([f"Wrote {len(mapped):,} rows to {out}, with the map in {added}."])

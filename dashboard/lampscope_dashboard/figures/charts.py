@@ -4,8 +4,7 @@ from typing import Any
 
 from dash import dcc
 
-from lampscope_dashboard.theme import FONT
-from lampscope_dashboard.views.base import Theme
+from lampscope_dashboard.theme import FONT, Theme
 from lampscope_dashboard.widgets import box
 
 Figure = dict[str, Any]

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from lampscope.arrays import Floats, Ints
-from lampscope.study.analysis import insight
+from lampscope.study.analysis import pivots
 from lampscope.study.maps import maps
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State, derived
+from lampscope.study.sources.columns import as_floats
+from lampscope.study.state import State, derived, reading
 from lampscope_dashboard import preferences, wording
 from lampscope_dashboard.figures import scales
-from lampscope_dashboard.views.base import Part, reading
 
 MISSING, OTHER, STEPS = 255, 254, 253
 _MOST_CLASSES = 60
@@ -40,15 +40,14 @@ def choices(state: State) -> list[list[str]]:
         listed.append(
             [
                 f"column:{recipe.value}",
-                "Objective value" if rows.is_problem(state) else recipe.value,
+                recipe.value if state.recipe else "Objective value",
                 "",
             ]
         )
-    if rows.is_problem(state):
-        listed += [["column:generation", "Generation", ""], ["column:hits", "Hits", ""]]
+    listed += [[f"column:{name}", name.title(), ""] for name in rows.source(state).own_columns]
     if labels.classes(state).names:
-        listed.append(["classes", "Your labels" if state["labels"] else str(recipe.label), ""])
-    if selection.groups(state):
+        listed.append(["classes", "Your labels" if state.labels else str(recipe.label), ""])
+    if state.groups:
         listed.append(["groups", "Groups", ""])
     if not listed:
         listed.append(["none", "Nothing", ""])
@@ -77,7 +76,7 @@ def _ramp(
     places = scale.places(values)
     steps = np.rint(STEPS * (1 - places if flip else places))
     if scale.kind != "linear":
-        ends = scale.held_ends(rows.numbers(values))
+        ends = scale.held_ends(as_floats(values))
         held = "".join(f": one colour for {text}" for _, text in ends)
         note = f"{scales.KINDS[scale.kind]} scale{held}. {note}"
     legend = {"title": title, "ramp": ramp, "flip": flip, "ticks": scale.ticks(4), "note": note}
@@ -135,27 +134,25 @@ def _colouring(state: State) -> Colouring:
     if key == "classes":
         return _classes(title, labels.classes(state).shown, labels.classes(state).names)
     if key == "groups":
-        names, slots = zip(
-            *((g["name"], g["colour"]) for g in selection.groups(state)), strict=True
-        )
+        names, slots = zip(*((g.name, g.colour) for g in state.groups), strict=True)
         return _classes(title, selection.group_codes(state), list(names), slots, OTHER)
     if key in _LIES:
         return _lies(state, key, title)
     if key == "pivot":
-        if (pivot := insight.pivot(state)) is None:
+        if (pivot := pivots.pivot(state)) is None:
             return _plain(state, "Click a row with the pivot tool.")
-        name = rows.row_name(state, rows.active(state).ids[pivot[0]])
+        name = rows.source(state).row_name(rows.active(state).ids[pivot[0]])
         return _ramp(f"Distance to {name}", _most_of(pivot[1], 0.9), pivot[1], "near", True)
     name = key.removeprefix("column:")
     column, scale = rows.column(state, name), scales.of_column(state, name)
     if scale.kind == "category":
         return _classes(title, *labels.as_categories(column))
-    flip = name == rows.recipe(state).value and rows.sign(state) > 0
+    flip = name == rows.recipe(state).value and not rows.ranking(state).maximize
     return _ramp(title, scale, column, "value", flip)
 
 
 _SETTINGS = (*scales.SETTINGS, *preferences.documents("colour", "pivot"))
-_of_rows = reading(labels.classes, rows.sign, "groups", *_SETTINGS)
+_of_rows = reading(labels.classes, rows.ranking, "groups", *_SETTINGS)
 
 
 def revision(state: State) -> str:
@@ -173,9 +170,6 @@ def current(state: State) -> Colouring:
     return _cached(state, revision(state))
 
 
-def _part(state: State) -> dict[str, Any]:
+def part(state: State) -> dict[str, Any]:
     now = current(state)
     return {"codes": now.codes, "missing": int((now.codes == MISSING).sum()), **now.legend}
-
-
-PART = Part(revision, _part)

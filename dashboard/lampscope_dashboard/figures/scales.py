@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from lampscope.arrays import Floats
-from lampscope.study.selection import labels, selection
+from lampscope.study.selection import labels
 from lampscope.study.sources import rows
+from lampscope.study.sources.columns import as_floats, is_numeric
 from lampscope.study.state import State, derived
 from lampscope_dashboard import preferences, wording
 
@@ -35,7 +36,7 @@ class Scale:
             codes, names = labels.as_categories(values)
             at = np.append(pd.Index(self.categories).get_indexer(names), -1)[codes]
             return np.where(at >= 0, (at + 0.5) / max(1, len(self.categories)), np.nan)
-        x = rows.numbers(values) if isinstance(values, pd.Series) else np.asarray(values, float)
+        x = as_floats(values) if isinstance(values, pd.Series) else np.asarray(values, float)
         if self.log:
             x = self.sign * np.log(np.maximum(self.sign * x - self.origin, 1e-300))
         steps = np.linspace(0, 1, len(self.knots))
@@ -110,28 +111,28 @@ def numeric(values: Floats, kind: str = "linear", sign: float = 1.0, share: floa
 
 
 def fits_an_axis(column: pd.Series) -> bool:
-    return selection.is_numeric(column) or column.iloc[:50_000].nunique() <= MOST_CATEGORIES
+    return is_numeric(column) or column.iloc[:50_000].nunique() <= MOST_CATEGORIES
 
 
 SETTINGS = preferences.documents("value_scale", "best_share", "axis_scales")
 
 
-@derived(rows.active, rows.sign, *SETTINGS, keep=400)
+@derived(rows.active, rows.ranking, *SETTINGS, keep=400)
 def of_column(state: State, name: str) -> Scale:
     column, recipe = rows.column(state, name), rows.recipe(state)
-    space = rows.space(state) if rows.is_problem(state) and name in recipe.features else None
-    if space and (choices := space.parameters[space.names.index(name)].choices):
+    declared = rows.source(state).parameter(name)
+    if declared and (choices := declared.choices):
         # Seeds may take a choice that no row has yet.
         column = pd.Series(pd.Categorical.from_codes(range(len(choices)), list(choices)))
-    if not selection.is_numeric(column) or (name == recipe.label and column.nunique() <= 30):
+    if not is_numeric(column) or (name == recipe.label and column.nunique() <= 30):
         return Scale("category", categories=tuple(labels.as_categories(column)[1]))
     if name == recipe.value:
         kind, share = (preferences.get(state, key) for key in ("value_scale", "best_share"))
-        return numeric(rows.numbers(column), kind, rows.sign(state), share)
+        return numeric(as_floats(column), kind, rows.ranking(state).sign, share)
     kind = preferences.get(state, "axis_scales").get(
         name, "log" if name in recipe.log else "linear"
     )
-    values = rows.numbers(column)
-    if space and kind != "rank":
-        values = space.bounds[space.names.index(name)]
+    values = as_floats(column)
+    if declared and kind != "rank":
+        values = np.array([declared.low, declared.high])
     return numeric(values, str(kind))

@@ -99,25 +99,25 @@ class Jobs(DiskcacheManager):
         state = study.now()
         if (job := record.running(state)) is None:
             return
-        kept = " Finished runs are kept." * (job["kind"] != "project")
+        kept = " Finished runs are kept." * (job.kind != "project")
         if not record.is_ours(job):
             if not record.owner_lives(job):
-                record.end(study, job["id"], "failed", f"The last job ended with its server.{kept}")
+                record.end(study, job.id, "failed", f"The last job ended with its server.{kept}")
             return
         with self._lock:
-            worker, future = self._started.get(job["id"], (None, None))
-            overdue = state["job.stop"] and time.time() - state["job.stop"]["at"] > _GRACE
-            abandoned = future is None and (overdue or time.time() - job["began"] > _PATIENCE)
+            worker, future = self._started.get(job.id, (None, None))
+            overdue = state.job_stop and time.time() - state.job_stop.at > _GRACE
+            abandoned = future is None and (overdue or time.time() - job.began > _PATIENCE)
             if abandoned:
-                self._assigned.pop(job["id"], None)
+                self._assigned.pop(job.id, None)
         if abandoned:
-            record.end(study, job["id"], "failed", "The job did not start. Try it again.")
+            record.end(study, job.id, "failed", "The job did not start. Try it again.")
         elif future is not None and future.done():
             cause = str(future.exception() or "it could not save its end").rstrip(".")
             cause = cause.replace("The objective's process", "its process")
-            record.end(study, job["id"], "failed", f"The job died: {cause}.{kept}")
-        elif worker and future and overdue and not job.get("stopping"):
-            record.end(study, job["id"], "done", f"Stopped.{kept or ' It had no map to keep yet.'}")
+            record.end(study, job.id, "failed", f"The job died: {cause}.{kept}")
+        elif worker and future and overdue and not job.stopping:
+            record.end(study, job.id, "done", f"Stopped.{kept or ' It had no map to keep yet.'}")
             worker.end([future])
 
     def close(self) -> None:

@@ -19,12 +19,13 @@ from lampscope.problems.objective import Objective
 from lampscope.progress import Progress
 from lampscope.projections.catalog import METHODS
 from lampscope.study import settings
-from lampscope.study.analysis import fitting, overview
+from lampscope.study.analysis import fitting, subsample
 from lampscope.study.maps import maps, results, sampling
 from lampscope.study.runs import autopilot, loop
-from lampscope.study.sources import rows
+from lampscope.study.sources.problem import batches_of
 from lampscope.study.study import Study
 from lampscope.workspace.file import Workspace
+from lampscope.workspace.records import LiveMap
 from lampscope_dashboard import wording
 from lampscope_dashboard.jobs import record
 
@@ -83,7 +84,7 @@ def warm_up(objective: Objective | None, path: Path) -> None:
     if objective is not None and objective.builtin:
         Exploration(objective, max_evaluations=5).start(24).auto(8)
     state = _study(path).now()
-    if rows.is_problem(state):
+    if batches_of(state):
         maps.current(state)
     import_module("lampscope.projections.base")
 
@@ -97,7 +98,7 @@ class _Task:
     _stopping: bool = False
 
     def should_stop(self) -> bool:
-        if not self._stopping and self.study.now()["job.stop"]:
+        if not self._stopping and self.study.now().job_stop:
             self._stopping = True
             record.update(self.study, self.assignment.id, stopping=True)
         return self._stopping
@@ -131,7 +132,7 @@ class _Task:
         boxes: set[int] = set()
 
         def watched(progress: Progress) -> bool:
-            stop, batch = self.report(progress), len(rows.batches(self.study.now()))
+            stop, batch = self.report(progress), len(batches_of(self.study.now()))
             if batch not in boxes and len(boxes) < _WATCHED_BOXES and not stop:
                 boxes.add(batch)
                 record.pause(self.study, self.assignment.id, _BOX_SECONDS)
@@ -165,32 +166,23 @@ class _Task:
 
     def project(self, method: str, **choices: Any) -> str:
         state, steps = self.study.now(), list[tuple[int, float, float]]()
-        drawn = overview.sample(state)[:_LIVE_ROWS]
+        drawn = subsample.sample(state)[:_LIVE_ROWS]
 
-        def live(progress: Progress) -> dict[str, Any]:
-            about: dict[str, Any] = {
-                "title": METHODS[method].title,
-                "fitness": METHODS[method].fitness,
-            }
-            about["history"] = results.thinned(np.array(steps))
+        def live(progress: Progress) -> LiveMap:
+            curve = METHODS[method].title, METHODS[method].fitness, results.thinned(np.array(steps))
             if progress.embedding is None:
-                return about
+                return LiveMap(*curve)
             Y = np.nan_to_num(progress.embedding()[drawn])
             # It is only watched, so it is kept small: whole numbers, in a picture of one size.
             Y = np.rint(2000 * (Y - Y.mean(axis=0)) / (np.ptp(Y, axis=0).max() or 1)).astype(int)
-            return {
-                **about,
-                "rows": drawn.tolist(),
-                "dims": Y.shape[1],
-                "positions": Y.ravel().tolist(),
-            }
+            return LiveMap(*curve, tuple(drawn.tolist()), Y.shape[1], tuple(Y.ravel().tolist()))
 
         def watch(progress: Progress) -> bool:
             steps.append((progress.step, progress.best, progress.score))
             return self.report(progress, lambda: live(progress))
 
         # Each run has a seed of its own, so that running again can find another optimum.
-        seed = (state["about"]["seed"] + len(state["results"] or [])) % 2**32
+        seed = (state.about.seed + len(state.results)) % 2**32
         found = fitting.fit(state, method, seed=seed, callback=watch, **choices)
         with self.study.editing():
             key = fitting.keep(

@@ -7,13 +7,14 @@ import numpy as np
 from lampscope import checks
 from lampscope.errors import LampscopeError, quoted
 from lampscope.study import edits
-from lampscope.study.analysis import overview
-from lampscope.study.selection import selection
-from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.analysis import subsample
+from lampscope.study.sources import rows, sheets
+from lampscope.study.sources.columns import as_floats, is_numeric
+from lampscope.study.state import State, reading
 from lampscope_dashboard import preferences, wording
 from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.views.base import Rendering, Theme, reading
+from lampscope_dashboard.theme import Theme
+from lampscope_dashboard.views.base import Rendering
 from lampscope_dashboard.widgets import box, button, dialog, field, native_input, note, select, tag
 
 _ROLES = {
@@ -66,8 +67,8 @@ def _matching(state: State) -> list[str]:
 def _line(state: State, name: str) -> Any:
     recipe, column = rows.recipe(state), rows.cleaned(state)[name]
     log = None
-    if selection.is_numeric(column):
-        values = rows.numbers(column)
+    if is_numeric(column):
+        values = as_floats(column)
         missing = int(np.isnan(values).sum())
         ends = [np.fmin.reduce(values), np.fmax.reduce(values)]
         holds = " to ".join(map(wording.number, ends)) if missing < len(values) else "nothing"
@@ -93,15 +94,15 @@ def _line(state: State, name: str) -> Any:
 def _render(state: State, theme: Theme) -> tuple[Any, Any, Any]:
     if rows.is_problem(state):
         return None, None, None
-    recipe, about, names = rows.recipe(state), state["about"], _matching(state)
+    recipe, about, names = rows.recipe(state), state.about, _matching(state)
     codes = [
         f"Taken as missing: {', '.join(f'{code:g}' for code in recipe.missing_codes)}."
     ] * bool(recipe.missing_codes)
     said = [
-        *rows.notes(state),
-        *overview.repeats(state),
+        *rows.source(state).notes(),
+        *subsample.repeats(state),
         *codes,
-        *[f"Credit: {about['credit']}"] * bool(about["credit"]),
+        *[f"Credit: {about.credit}"] * bool(about.credit),
     ]
     choices = box(
         "row",
@@ -151,7 +152,7 @@ def _set_codes(opened: Opened, text: str) -> None:
 
 def _accept_code(opened: Opened) -> None:
     with opened.study.editing() as state:
-        codes = [*rows.recipe(state).missing_codes, *filter(None, [rows.likely_code(state)])]
+        codes = [*rows.recipe(state).missing_codes, *filter(None, [sheets.likely_code(state)])]
         edits.change_recipe(opened.study, "declare a missing-value code", missing_codes=codes)
 
 

@@ -9,7 +9,8 @@ from lampscope.study.state import State
 from lampscope.tables.limits import MAX_BYTES
 from lampscope.tables.samples.catalog import SAMPLES
 from lampscope.workspace import home
-from lampscope_dashboard.views.base import Rendering, Theme
+from lampscope_dashboard.theme import Theme
+from lampscope_dashboard.views.base import Rendering
 from lampscope_dashboard.widgets import (
     box,
     button,

@@ -3,14 +3,15 @@
 from typing import Any
 
 from lampscope.projections.catalog import METHODS, Option
-from lampscope.study.analysis import insight
+from lampscope.study.analysis import pivots
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.state import State, reading
 from lampscope_dashboard import theme as themes
 from lampscope_dashboard import wording
 from lampscope_dashboard.figures import scales
-from lampscope_dashboard.views.base import Rendering, Theme, reading
+from lampscope_dashboard.theme import Theme
+from lampscope_dashboard.views.base import Rendering
 from lampscope_dashboard.widgets import (
     box,
     button,
@@ -220,13 +221,13 @@ def _line(*children: Any) -> Any:
 
 
 def _neighbours(state: State, theme: Theme) -> tuple[Any]:
-    if (pivot := insight.pivot(state)) is None:
+    if (pivot := pivots.pivot(state)) is None:
         return (note("Click a row with the pivot tool."),)
     ids, (at, distances, near) = rows.active(state).ids, pivot
     lines = (
         _line(
             button(
-                rows.row_name(state, ids[row]),
+                rows.source(state).row_name(ids[row]),
                 css="link name",
                 act="pivot",
                 args={"row": int(ids[row])},
@@ -236,28 +237,26 @@ def _neighbours(state: State, theme: Theme) -> tuple[Any]:
         for row in near
     )
     listing = tag("Ol", *lines, css="list")
-    return (folded(f"Nearest to {rows.row_name(state, ids[at])}", listing, open=True),)
+    return (folded(f"Nearest to {rows.source(state).row_name(ids[at])}", listing, open=True),)
 
 
 def _groups(state: State, theme: Theme) -> tuple[Any]:
     lines = (
         _line(
-            swatch(themes.class_variable(group["colour"])),
-            button(
-                group["name"], css="link name", act="select_group", args={"name": group["name"]}
-            ),
-            tag("Span", f"{rows.active(state).unpack(group['rows']).sum():,}", css="count"),
+            swatch(themes.class_variable(group.colour)),
+            button(group.name, css="link name", act="select_group", args={"name": group.name}),
+            tag("Span", f"{rows.active(state).unpack(group.rows).sum():,}", css="count"),
             icon_button(
-                "close", f"Remove {group['name']}", act="remove_group", args={"name": group["name"]}
+                "close", f"Remove {group.name}", act="remove_group", args={"name": group.name}
             ),
         )
-        for group in selection.groups(state)
+        for group in state.groups
     )
     return (tag("Ul", *lines, css="list"),)
 
 
 def _labels(state: State, theme: Theme) -> tuple[Any]:
-    if not state["labels"]:
+    if not state.labels:
         return (note("Name a few rows of each class, and the rest are guessed."),)
     now, ids = labels.classes(state), rows.active(state).ids
     chips = (
@@ -280,7 +279,7 @@ def _labels(state: State, theme: Theme) -> tuple[Any]:
     counts = ", ".join(f"{which.sum():,} {kind}" for kind, which in kinds.items() if which.any())
     waiting = (
         button(
-            wording.short(rows.row_name(state, ids[at]), 16),
+            wording.short(rows.source(state).row_name(ids[at]), 16),
             css="chip",
             act="select_ids",
             args={"wanted": [int(ids[at])]},
@@ -298,7 +297,7 @@ def _labels(state: State, theme: Theme) -> tuple[Any]:
 
 
 RENDERINGS = {
-    "neighbours": Rendering(("neighbours.children",), reading(insight.pivot), _neighbours),
+    "neighbours": Rendering(("neighbours.children",), reading(pivots.pivot), _neighbours),
     "groups": Rendering(("groups.children",), reading(selection.group_codes), _groups),
     "labels": Rendering(("labels.children",), reading(labels.classes, selection.mask), _labels),
 }

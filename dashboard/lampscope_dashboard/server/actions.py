@@ -9,12 +9,13 @@ from lampscope.errors import LampscopeError
 from lampscope.execution.batch import evaluate
 from lampscope.problems.builtin import objective as builtin_objective
 from lampscope.projections.catalog import METHODS
+from lampscope.projections.lamp.regions import Region
 from lampscope.study import edits, settings
 from lampscope.study.analysis import fitting
 from lampscope.study.maps import maps, results, sampling
 from lampscope.study.runs import autopilot, loop, pending
 from lampscope.study.selection import labels, selection
-from lampscope.study.sources import rows
+from lampscope.study.sources import rows, sheets
 from lampscope.wording import counted
 from lampscope.workspace import runs
 from lampscope_dashboard import preferences, sources
@@ -58,10 +59,10 @@ def set_setting(opened: Opened, name: Any, value: Any) -> Start | None:
 
 
 def sample(opened: Opened, region: Any, add: bool = False) -> Start | None:
-    sampling.sample(opened.study, region, add)
+    sampling.sample(opened.study, Region.of(region["shape"], region["points"]), add)
     state = opened.study.now()
     job = record.running(state)
-    if job and job["kind"] == "auto":
+    if job and job.kind == "auto":
         # Whoever draws on the map is taking over.
         record.ask_to_stop(opened.study)
     if settings.get(state, "at_once") and opened.objective and not job:
@@ -139,7 +140,7 @@ def project(opened: Opened) -> Start:
         dims=3 if dims == "3" and 3 in method.dimensions else 2,
         options={o.name: preferences.get(state, f"{key}.{o.name}") for o in method.options},
         weights=weights if weights and method.weighted else None,
-        precomputed=square and method.precomputed and rows.is_square(state),
+        precomputed=square and method.precomputed and sheets.is_square(state),
     )
 
 
@@ -156,13 +157,15 @@ def select_class(opened: Opened, code: Any, mode: str = "new") -> None:
 
 def select_group(opened: Opened, name: Any, mode: str = "new") -> None:
     with opened.study.editing() as state:
-        members = next((g["rows"] for g in selection.groups(state) if g["name"] == name), None)
+        members = next((g.rows for g in state.groups if g.name == name), None)
         selection.choose(opened.study, rows.active(state).unpack(members), mode)
 
 
 def select_best(opened: Opened, mode: str = "new") -> None:
     with opened.study.editing() as state:
-        selection.choose_ids(opened.study, rows.active(state).ids[rows.ranking(state)[:10]], mode)
+        selection.choose_ids(
+            opened.study, rows.active(state).ids[rows.best_first(state)[:10]], mode
+        )
 
 
 def _then_colour(edit: Callable[..., Any], colour: str) -> Callable[..., None]:

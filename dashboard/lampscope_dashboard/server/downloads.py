@@ -10,7 +10,7 @@ import pandas as pd
 
 from lampscope import checks
 from lampscope.study import export
-from lampscope.study.sources import past_trials, rows
+from lampscope.study.sources import past_trials
 from lampscope.study.state import State
 from lampscope.tables.write import write_table
 from lampscope.workspace.schema import SUFFIX
@@ -21,8 +21,7 @@ from lampscope_dashboard.server import summary
 
 def _seeds(state: State) -> pd.DataFrame:
     seeds = export.seeds_frame(state)
-    is_trials = rows.recipe(state).value and not rows.is_problem(state)
-    return past_trials.as_trials(state, seeds) if is_trials else seeds
+    return past_trials.as_trials(state, seeds)
 
 
 _TABLES = {
@@ -37,7 +36,7 @@ _TABLES = {
 def make(opened: Opened, what: Any, format: Any = "csv") -> tuple[str, bytes]:
     checks.choice(what, "The export", [*_TABLES, "report", "workspace"])
     state = opened.study.now()
-    title = re.sub(r"\.[a-z]{2,8}$", "", state["about"]["title"].lower())
+    title = re.sub(r"\.[a-z]{2,8}$", "", state.about.title.lower())
     stem = re.sub(r"[^a-z0-9]+", "-", title).strip("-")[:60] or "lampscope"
     if what == "report":
         return f"{stem}-report.html", report.page(state).encode()

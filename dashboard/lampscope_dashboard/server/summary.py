@@ -9,20 +9,22 @@ import numpy as np
 from lampscope.optimizers.catalog import OPTIMIZERS, optimizers_for
 from lampscope.projections.catalog import METHODS
 from lampscope.study import settings
-from lampscope.study.analysis import overview
+from lampscope.study.analysis import subsample
 from lampscope.study.analysis.terrain import SIDE
 from lampscope.study.maps import maps, results, sampling
 from lampscope.study.runs import loop, pending
 from lampscope.study.selection import labels, selection
-from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.sources import rows, sheets
+from lampscope.study.sources.columns import is_numeric
+from lampscope.study.sources.problem import batches_of
+from lampscope.study.state import State, reading
 from lampscope.wording import counted
 from lampscope.workspace import history
 from lampscope_dashboard import preferences, wording
 from lampscope_dashboard.desk import Opened
 from lampscope_dashboard.figures import colours
 from lampscope_dashboard.jobs import record
-from lampscope_dashboard.views.base import Part, reading
+from lampscope_dashboard.views.base import Part
 
 _LONG_SECONDS = 300
 
@@ -39,7 +41,9 @@ def _seed_count(state: State) -> int:
 
 
 def _notes(state: State) -> list[str]:
-    return [] if rows.is_problem(state) else [*overview.repeats(state), *rows.encoder(state).notes]
+    return (
+        [] if rows.is_problem(state) else [*subsample.repeats(state), *sheets.encoder(state).notes]
+    )
 
 
 def _flags(opened: Opened, state: State, steps: list[Any]) -> list[str]:
@@ -50,23 +54,23 @@ def _flags(opened: Opened, state: State, steps: list[Any]) -> list[str]:
     flags = {
         "problem": problem,
         "valued": valued,
-        "suspect": rows.likely_code(state),
+        "suspect": sheets.likely_code(state),
         "notes": _notes(state),
         "trials": valued and not problem,
         "runnable": opened.objective is not None,
         "empty": not len(rows.active(state)),
         "busy": job,
-        "optimizing": job and job["kind"] in ("optimize", "auto") and not draft,
-        "died": (state["job"] or {}).get("state") == "failed",
+        "optimizing": job and job.kind in ("optimize", "auto") and not draft,
+        "died": state.job and state.job.state == "failed",
         "seeds": _seed_count(state),
         "unevaluated": draft and opened.objective and np.isnan(draft.values).all(),
         "selection": selection.mask(state).any(),
         "brushed": selection.brushes(state),
-        "isolated": state["focus"],
+        "isolated": state.focus,
         "fitted": result,
         "results": results.available(state),
         "linear": linear_result(state),
-        "labelled": state["labels"],
+        "labelled": state.labels,
         "undo": steps[0],
         "redo": steps[1],
         "pivot": colour == "pivot",
@@ -75,7 +79,7 @@ def _flags(opened: Opened, state: State, steps: list[Any]) -> list[str]:
         "best_share": preferences.get(state, "value_scale") == "best",
         "solid": 3 in method.dimensions,
         "weighted": method.weighted,
-        "square": method.precomputed and rows.is_square(state),
+        "square": method.precomputed and sheets.is_square(state),
         f"method:{key}": True,
     }
     for option in method.options:
@@ -87,22 +91,22 @@ def linear_result(state: State) -> str | None:
     """The linear projection on the map, or else the one in the 3-D view."""
     solid = results.available(state).get(preferences.get(state, "space_result"))
     shown = (each for each in (maps.current(state).result, solid) if each)
-    return next((each.about["id"] for each in shown if each.about["components"]), None)
+    return next((each.about.id for each in shown if each.about.components), None)
 
 
 def _counts(state: State) -> str:
     shown, problem = rows.active(state), rows.is_problem(state)
-    noun = rows.optima(state, shown.total) if problem else "rows"
+    noun = rows.ranking(state).noun(shown.total) if problem else "rows"
     parts = [f"{len(shown):,}{f' of {shown.total:,}' * (len(shown) < shown.total)} {noun}"]
     if problem:
-        parts[0] += f" from {counted(len(state.ledger.runs), 'run')}"
+        parts[0] += f" from {counted(len(state.minima.runs), 'run')}"
         parts += [f"{len(pending.failures(state)):,} failed"] * bool(pending.failures(state))
     else:
         parts.append(counted(len(rows.recipe(state).features), "feature"))
         made_up = int(rows.synthetic(state).sum())
         parts += [f"{made_up:,} synthetic"] * bool(made_up)
     values = rows.values(state)
-    if values is not None and len(best := rows.ranking(state)):
+    if values is not None and len(best := rows.best_first(state)):
         parts.append(f"best {wording.number(values[best[0]], 6)}")
     chosen = int(selection.mask(state).sum())
     parts += [f"{chosen:,} selected"] * bool(chosen or selection.brushes(state))
@@ -113,8 +117,7 @@ def _seeds(state: State, cost: str) -> str:
     draft, count = sampling.draft(state), _seed_count(state)
     parts = [counted(count, "seed" if rows.recipe(state).value else "synthetic row")]
     if draft and np.isfinite(draft.values).any():
-        sign = rows.sign(state)
-        parts.append(f"best {wording.number(sign * np.nanmin(sign * draft.values))}")
+        parts.append(f"best {wording.number(rows.ranking(state).best(draft.values))}")
     if earlier := pending.count_waiting(state):
         parts[0] += f", {earlier:,} of them from before" if draft else " still waiting"
     return " · ".join(parts + [cost] * bool(cost))
@@ -141,8 +144,8 @@ def _hint(opened: Opened, state: State) -> str:
     draft = sampling.draft(state)
     if draft and draft.seeds.reason:
         return draft.seeds.reason
-    if (job := record.running(state)) and job["kind"] == "auto" and rows.batches(state):
-        return rows.batches(state)[max(rows.batches(state))].get("reason", "")
+    if (job := record.running(state)) and job.kind == "auto" and batches_of(state):
+        return batches_of(state)[max(batches_of(state))].reason
     if draft or not len(rows.active(state)) or job:
         return ""
     if rows.is_problem(state) and opened.objective is None:
@@ -162,28 +165,29 @@ def _empty(state: State) -> str:
     if failed := pending.failures(state):
         return f"Every run so far has failed. The last: {failed[-1].message}"
     if record.running(state):
-        return f"The first runs are under way. Each {rows.optima(state, 1)} appears as it is found."
+        noun = rows.ranking(state).noun(1)
+        return f"The first runs are under way. Each {noun} appears as it is found."
     button = "Optimize" if _seed_count(state) else "Random starts"
-    return f"No {rows.optima(state)} yet. Press {button}."
+    return f"No {rows.ranking(state).noun()} yet. Press {button}."
 
 
 def _job(state: State) -> dict[str, Any] | None:
-    if not (job := state["job"]):
+    if not (job := state.job):
         return None
-    done, total, words = job["done"], job["total"], job["title"]
-    if state["job.stop"]:
+    done, total, words = job.done, job.total, job.title
+    if state.job_stop:
         words = "Stopping…"
-    elif job["kind"] == "project":
-        words += f": {job.get('stage') or 'step'} {done}" if done else "…"
+    elif job.kind == "project":
+        words += f": {job.stage or 'step'} {done}" if done else "…"
     elif total:
         words += f" {done:,}/{total:,}"
-        left = (time.time() - job["began"]) * (total - done) / done if done else 0
+        left = (time.time() - job.began) * (total - done) / done if done else 0
         words += f", about {wording.duration(left)} left" * (left > 10)
     share = done / total if total and done else None
     return {
-        "id": job["id"],
-        "state": job["state"],
-        "message": job["message"],
+        "id": job.id,
+        "state": job.state,
+        "message": job.message,
         "words": words,
         "share": share,
     }
@@ -198,7 +202,7 @@ def summary(opened: Opened, state: State) -> dict[str, Any]:
     }
     costs = {action: _cost(opened, state, count) for action, count in counts.items()}
     texts = {
-        "title": state["about"]["title"],
+        "title": state.about.title,
         "counts": _counts(state),
         "seeds": _seeds(
             state, costs["optimize"][0] * (costs["optimize"][1] >= 1 or not opened.is_cheap(1))
@@ -209,7 +213,7 @@ def summary(opened: Opened, state: State) -> dict[str, Any]:
         "job": job["words"] if job else "",
         "died": job["message"] if job else "",
         "notes": " ".join(_notes(state)),
-        "suspect": f"{rows.likely_code(state) or 0:g} looks like a code for missing values.",
+        "suspect": f"{sheets.likely_code(state) or 0:g} looks like a code for missing values.",
     }
     shades = [["none", "Nothing", ""], ["gap", "Gap to rows", ""]]
     shades += [["value", "Objective value", ""]] * opened.is_cheap(SIDE**2)
@@ -245,7 +249,7 @@ def _choices(state: State) -> dict[str, Any]:
         [key, each.title, ""] for key, each in results.available(state).items() if each.dims == 2
     ]
     best = [["best", "Best nearby"]] * (rows.recipe(state).value is not None)
-    numeric = [name for name, column in rows.frame(state).items() if selection.is_numeric(column)]
+    numeric = [name for name, column in rows.frame(state).items() if is_numeric(column)]
     return {
         "colour": colours.choices(state),
         "neighborhood": [["map", "Map nearest"], ["data", "Data nearest"], *best],

@@ -6,7 +6,7 @@ import numpy as np
 
 from lampscope.projections.andrews import curves, waves
 from lampscope.projections.lamp.regions import Region
-from lampscope.study.analysis import overview
+from lampscope.study.analysis import subsample
 from lampscope.study.runs import pending
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
@@ -27,7 +27,7 @@ def _centre(state: State) -> Any:
 
 
 def _curves(state: State) -> dict[str, Any]:
-    X, drawn = rows.active(state).X, overview.first(state, _MOST_CURVES)
+    X, drawn = rows.active(state).X, subsample.first(state, _MOST_CURVES)
     angles = np.linspace(-np.pi, np.pi, _STEPS)
     heights, seeds = (
         curves(points - _centre(state), angles)
@@ -42,7 +42,7 @@ def _curves(state: State) -> dict[str, Any]:
 def select_curves(opened: Opened, region: Any, mode: str = "new") -> None:
     """Select the rows whose curves, as they are drawn, pass through a box."""
     with opened.study.editing() as state:
-        X, corners = rows.active(state).X, Region.from_json(region).points
+        X, corners = rows.active(state).X, Region.of(region["shape"], region["points"]).corners
         (start, low), (end, high) = corners.min(axis=0), corners.max(axis=0)
         grid = np.linspace(-np.pi, np.pi, _STEPS)
         basis = waves(X.shape[1], np.append([start, end], grid[(grid > start) & (grid < end)]))

@@ -4,9 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from lampscope.study.state import Derived, State
-
-Theme = dict[str, Any]
+from lampscope.study.state import State
+from lampscope_dashboard.theme import Theme
 
 
 @dataclass(frozen=True)
@@ -15,12 +14,6 @@ class Part:
 
     key: Callable[[State], str]
     build: Callable[[State], dict[str, Any]]
-
-
-def reading(*reads: str | Derived[Any]) -> Callable[[State], str]:
-    """A key that changes when any of these documents or derived values does."""
-    names = [name for each in reads for name in ([each] if isinstance(each, str) else each.reads)]
-    return lambda state: state.revision(*names)
 
 
 @dataclass(frozen=True)

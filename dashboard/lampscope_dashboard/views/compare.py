@@ -7,14 +7,15 @@ import numpy as np
 
 from lampscope.quality.diagrams import shepard
 from lampscope.quality.scores import SCORES
-from lampscope.study.analysis import insight, overview
+from lampscope.study.analysis import map_quality, subsample
 from lampscope.study.maps import maps, results
 from lampscope.study.selection import labels
 from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.state import State, reading
 from lampscope_dashboard import wording
 from lampscope_dashboard.figures import charts
-from lampscope_dashboard.views.base import Part, Rendering, Theme, View, reading
+from lampscope_dashboard.theme import Theme
+from lampscope_dashboard.views.base import Part, Rendering, View
 from lampscope_dashboard.views.scores import TOO_FEW, score_text
 from lampscope_dashboard.widgets import box, button, icon_button, note, tag
 
@@ -30,11 +31,11 @@ def map_titles(state: State) -> dict[str | None, str]:
 
 
 def _maps(state: State) -> dict[str, Any]:
-    titles, drawn = map_titles(state), overview.sample(state)
+    titles, drawn = map_titles(state), subsample.sample(state)
     # The LAMP map, the one on show, and the latest.
     keys = list(dict.fromkeys([None, maps.current(state).key, *reversed(titles)]))[:_SIDE_BY_SIDE]
     listed = [
-        {"key": key, "title": title, "positions": insight.positions(state, key)[drawn, :2]}
+        {"key": key, "title": title, "positions": map_quality.positions(state, key)[drawn, :2]}
         for key, title in titles.items()
         if key in keys
     ]
@@ -43,11 +44,11 @@ def _maps(state: State) -> dict[str, Any]:
 
 def score_rows(state: State) -> tuple[list[str], dict[str | None, list[str]], str]:
     """The score table's headings, each map's cells, and the note on estimates."""
-    found = {key: insight.scores(state, key) for key in map_titles(state)}
+    found = {key: map_quality.scores(state, key) for key in map_titles(state)}
     names = [name for name in SCORES if any(name in each.values for each in found.values())]
     cells = {}
     for key, each in found.items():
-        seconds = key and results.available(state)[key].about.get("seconds")
+        seconds = key and results.available(state)[key].about.seconds
         cells[key] = [
             *(score_text(each, name) for name in names),
             wording.duration(seconds) if seconds else "–",
@@ -82,19 +83,19 @@ def _table(state: State) -> list[Any]:
         )
     heads = [tag("Th", SCORES[name].title, title=SCORES[name].meaning) for name in names]
     head = tag("Tr", tag("Th", "Map"), *heads, tag("Th", "Time"), tag("Td"))
-    hidden = len(state["results"] or []) - len(results.available(state))
+    hidden = len(state.results) - len(results.available(state))
     words += f" Maps of other rows or features, kept but not listed: {hidden}." * bool(hidden)
     return [tag("Table", tag("Thead", head), tag("Tbody", *lines), css="facts"), note(words)]
 
 
 def _merit(state: State, name: str, key: str | None) -> float:
-    value = insight.scores(state, key).values.get(name)
+    value = map_quality.scores(state, key).values.get(name)
     return -np.inf if value is None else value if SCORES[name].higher_is_better else -value
 
 
 def shepard_figure(state: State, theme: Theme) -> charts.Figure:
     key = maps.current(state).key
-    X, precomputed = insight.distances_for(state, key)
+    X, precomputed = map_quality.distances_for(state, key)
     _, _, D, d = shepard(X, maps.current(state).Y, _PAIRS, precomputed=precomputed)
     d = d * (D @ d / (d @ d) if key and d.any() else 1)
     dots = {"color": theme["accent"], "size": 3, "opacity": 0.4}
@@ -141,7 +142,7 @@ VIEW = View(
     "compare",
     "Compare",
     _body,
-    parts={"maps": Part(lambda state: _READS(state) + overview.revision(state), _maps)},
+    parts={"maps": Part(lambda state: _READS(state) + subsample.revision(state), _maps)},
     renderings={
         "compare": Rendering(("score-table.children", "shepard.children"), _READS, _render)
     },

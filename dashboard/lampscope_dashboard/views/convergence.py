@@ -4,15 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from lampscope.study.analysis import insight
+from lampscope.study.analysis import map_quality
 from lampscope.study.maps import maps, results
 from lampscope.study.runs import pending
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.sources.columns import as_floats
+from lampscope.study.state import State, reading
+from lampscope.workspace.records import FittedMap, LiveMap
 from lampscope_dashboard import preferences, wording
 from lampscope_dashboard.figures import charts, scales
-from lampscope_dashboard.views.base import Rendering, Theme, View, reading
+from lampscope_dashboard.theme import Theme
+from lampscope_dashboard.views.base import Rendering, View
 
 _DESCENTS = 300
 _DOTS = 600
@@ -22,21 +25,21 @@ _CURVES = 6
 def figure(state: State, theme: Theme) -> charts.Figure:
     if not len(rows.active(state)):
         return charts.message(theme, "Each finished run is drawn here.")
-    if state["job.live"] or maps.current(state).result or rows.values(state) is None:
+    if state.job_live or maps.current(state).result or rows.values(state) is None:
         return _fitness(state, theme)
-    return _runs(state, theme) if rows.is_problem(state) else _trials(state, theme)
+    return _runs(state, theme) if state.minima.runs else _trials(state, theme)
 
 
 def _runs(state: State, theme: Theme) -> charts.Figure:
-    ledger, done = state.ledger, state.ledger.runs
+    minima, done = state.minima, state.minima.runs
     # An imported result cost nothing here, but still needs a place of its own.
-    ends = np.cumsum(np.maximum(ledger.run_evaluations, 1))
+    ends = np.cumsum(np.maximum(minima.run_evaluations, 1))
     recent = range(max(0, len(done) - _DESCENTS), len(done))
     gap = np.full((1, 2), np.nan)
     paths = [done[at].trace + np.array([ends[at] - done[at].evaluations, 0]) for at in recent]
     descents = np.vstack([piece for path in paths for piece in (_few(path), gap)])
     return _progress(
-        state, theme, ends, ledger.run_value, ledger.run_minimum, "Evaluations", descents
+        state, theme, ends, minima.run_value, minima.run_minimum, "Evaluations", descents
     )
 
 
@@ -52,16 +55,16 @@ def _trials(state: State, theme: Theme) -> charts.Figure:
 def _progress(
     state: State, theme: Theme, x: Any, values: Any, ids: Any, across: str, descents: Any
 ) -> charts.Figure:
-    sign, kind = rows.sign(state), preferences.get(state, "value_scale")
+    sign, kind = rows.ranking(state).sign, preferences.get(state, "value_scale")
     points = pending.points(state)
-    seeds = rows.numbers(points.units[rows.recipe(state).value]) if len(points) else np.empty(0)
+    seeds = as_floats(points.units[rows.recipe(state).value]) if len(points) else np.empty(0)
     seeds = seeds[np.isfinite(seeds) & ~points.failed][:_DOTS]
     if kind == "auto" and len(descents):
         # Starts lie orders of magnitude above the minima.
         kind = "log"
     drawn = np.hstack([values, descents[:, 1], seeds])
     scale = scales.numeric(drawn, kind, sign, preferences.get(state, "best_share"))
-    best = sign * np.fmin.accumulate(sign * values)
+    best = rows.ranking(state).best_so_far(values)
     turns = np.append(np.flatnonzero(best != np.append(np.nan, best[:-1])), len(best) - 1)
     turns = turns[np.isfinite(best[turns])]
     chosen = np.isin(ids, selection.ids(state))
@@ -69,7 +72,7 @@ def _progress(
     dots = np.unique(np.hstack([known[-_DOTS:], known[chosen[known]][-_DOTS:], turns[:-1]]))
 
     def markers(at: Any, colour: str, size: int, name: str) -> dict[str, Any]:
-        names = (wording.literal(rows.row_name(state, row)) for row in ids[at])
+        names = (wording.literal(rows.source(state).row_name(row)) for row in ids[at])
         return {
             "name": name,
             "x": x[at].tolist(),
@@ -118,34 +121,34 @@ def _progress(
 
 
 def _fitness(state: State, theme: Theme) -> charts.Figure:
-    fitted = [each.about for each in results.available(state).values() if each.about.get("history")]
+    fitted = [each.about for each in results.available(state).values() if each.about.history]
     shown = maps.current(state).result
-    front = state["job.live"] or next(
-        (about for about in fitted if shown and about["id"] == shown.about["id"]),
+    front = state.job_live or next(
+        (about for about in fitted if shown and about.id == shown.about.id),
         fitted[-1] if fitted else None,
     )
     traces, rises = [], True
     if front:
         # Curves of different measures share no axis.
-        others = [a for a in fitted if a is not front and a["fitness"] == front["fitness"]]
+        others = [a for a in fitted if a is not front and a.fitness == front.fitness]
         for about in others[-_CURVES:]:
             traces.append(
                 _curve(
                     about,
                     1,
-                    about["title"],
-                    color=charts.class_colour(theme, int(about["id"])),
+                    about.title,
+                    color=charts.class_colour(theme, int(about.id)),
                     width=1.2,
                 )
             )
-        _, best, mean = np.array(front["history"], float).reshape(-1, 3).T
+        _, best, mean = np.array(front.history, float).reshape(-1, 3).T
         rises = not (best[-1:] < best[:1]).any()
         # A mean that would lie hidden under the best is left out, and so out of the legend.
         reach = np.fmax.reduce(np.abs(best - best[:1]), initial=0)
         if (np.abs(mean - best) > 0.005 * reach).any():
             traces.append(_curve(front, 2, "mean", color=theme["muted"], width=1, dash="dot"))
-        traces.append(_curve(front, 1, front["title"], color=theme["ink"], width=2))
-    shares = 100 * insight.spectrum(state)
+        traces.append(_curve(front, 1, front.title, color=theme["ink"], width=2))
+    shares = 100 * map_quality.spectrum(state)
     top = shares[:10]
     bars = {
         "type": "bar",
@@ -164,7 +167,7 @@ def _fitness(state: State, theme: Theme) -> charts.Figure:
         [*traces, bars],
         xaxis=charts.axis(theme, "Step", domain=[0, 0.6], visible=bool(front)),
         yaxis=charts.axis(
-            theme, wording.literal(front["fitness"]) if front else "", visible=bool(front)
+            theme, wording.literal(front.fitness) if front else "", visible=bool(front)
         ),
         xaxis2=charts.axis(
             theme,
@@ -190,8 +193,8 @@ def _fitness(state: State, theme: Theme) -> charts.Figure:
     )
 
 
-def _curve(about: dict[str, Any], column: int, name: str, **style: Any) -> dict[str, Any]:
-    steps = about["history"]
+def _curve(about: FittedMap | LiveMap, column: int, name: str, **style: Any) -> dict[str, Any]:
+    steps = about.history
     return {
         "x": [step[0] for step in steps],
         "y": [step[column] for step in steps],
@@ -201,7 +204,7 @@ def _curve(about: dict[str, Any], column: int, name: str, **style: Any) -> dict[
     }
 
 
-_READS = reading(selection.mask, pending.points, rows.sign, "job.live", *scales.SETTINGS)
+_READS = reading(selection.mask, pending.points, rows.ranking, "job.live", *scales.SETTINGS)
 VIEW = View(
     "convergence",
     "Convergence",

@@ -4,13 +4,14 @@ from typing import Any
 
 import numpy as np
 
-from lampscope.study.analysis import insight
-from lampscope.study.selection import selection
+from lampscope.study.selection import contrasts, selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.sources.columns import is_numeric
+from lampscope.study.state import State, reading
 from lampscope_dashboard import wording
 from lampscope_dashboard.figures import scales
-from lampscope_dashboard.views.base import Rendering, Theme, View, reading
+from lampscope_dashboard.theme import Theme
+from lampscope_dashboard.views.base import Rendering, View
 from lampscope_dashboard.widgets import box, empty, note, tag
 
 _LISTED = 12
@@ -38,7 +39,7 @@ def _histograms(state: State, name: str) -> Any:
 def typical(state: State, name: str) -> str:
     column, chosen = rows.column(state, name), selection.mask(state)
     sides = [column[side].dropna() for side in (chosen, ~chosen)]
-    if selection.is_numeric(column):
+    if is_numeric(column):
         medians = iter(wording.distinct([side.median() for side in sides if len(side)]))
         texts = [next(medians) if len(side) else "missing" for side in sides]
     else:
@@ -54,7 +55,7 @@ def _render(state: State, theme: Theme) -> tuple[Any]:
         return (empty("Select some rows in any view to see what sets them apart."),)
     if chosen.all():
         return (empty("Every row is selected, so there are no others to compare with."),)
-    ranked = insight.differences(state)
+    ranked = contrasts.differences(state)
     lines = (
         tag(
             "Tr",

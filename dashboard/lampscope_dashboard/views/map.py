@@ -3,21 +3,24 @@
 from typing import Any
 
 import numpy as np
+from msgspec import to_builtins
 
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError
 from lampscope.projections.lamp.regions import Region
-from lampscope.study.analysis import insight, overview
+from lampscope.study.analysis import map_quality, pivots, subsample
 from lampscope.study.analysis import terrain as terrains
 from lampscope.study.maps import maps, sampling
 from lampscope.study.runs import pending
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.sources.problem import batches_of
+from lampscope.study.state import State, reading
+from lampscope.workspace.records import Outline
 from lampscope_dashboard import preferences
 from lampscope_dashboard.desk import Opened
 from lampscope_dashboard.figures import colours, scales
-from lampscope_dashboard.views.base import Part, View, reading
+from lampscope_dashboard.views.base import Part, View
 from lampscope_dashboard.widgets import box, button, icon, icon_button, tag
 
 TOOLS = {
@@ -91,12 +94,12 @@ def _map(state: State) -> dict[str, Any]:
 def _marks(state: State) -> dict[str, Any]:
     starts, ends = pending.links(state)
     stamp, draft, regions = maps.current(state).stamp, sampling.draft(state), []
-    if draft and draft.stamp == stamp:
-        regions = [region.to_json() for region in draft.seeds.regions]
-    elif not draft and rows.is_problem(state) and rows.batches(state):
-        latest = rows.batches(state)[max(rows.batches(state))]
-        regions = latest["regions"] if latest.get("stamp") == stamp else []
-    pivot = insight.pivot(state) if colours.chosen(state)[0] == "pivot" else None
+    if draft and draft.seeds.stamp == stamp:
+        regions = to_builtins(draft.seeds.regions)
+    elif not draft and batches_of(state):
+        latest = batches_of(state)[max(batches_of(state))]
+        regions = to_builtins(latest.regions) if latest.stamp == stamp else []
+    pivot = pivots.pivot(state) if colours.chosen(state)[0] == "pivot" else None
     return {
         "links": [] if draft else np.column_stack([starts, ends]).tolist(),
         "regions": regions,
@@ -122,7 +125,7 @@ def _hulls(state: State) -> list[dict[str, Any]]:
 
 def _drag_terms(opened: Opened, ids: Any) -> dict[str, Any]:
     state = opened.study.now()
-    among = overview.sample(state)
+    among = subsample.sample(state)
     return {"rows": among, "terms": maps.drag_terms(state, ids, among)}
 
 
@@ -131,7 +134,7 @@ def _shade(opened: Opened) -> dict[str, Any]:
     by_value = preferences.get(state, "shade") == "value" and opened.is_cheap(terrains.SIDE**2)
     found = terrains.terrain(state, opened.objective if by_value else None)
     heights: Floats = found.heights.ravel()
-    sign = rows.sign(state) if by_value else -1.0
+    sign = rows.ranking(state).sign if by_value else -1.0
     scale = scales.numeric(heights, "rank" if by_value else "linear")
     places = scale.places(heights)
     what = "a better objective value" if by_value else f"farther from any row {found.note}".strip()
@@ -146,12 +149,14 @@ def _shade(opened: Opened) -> dict[str, Any]:
 def select_region(opened: Opened, region: Any, mode: str = "new", map: Any = "") -> None:
     """Select the rows inside a shape drawn on the map on show, or on one that Compare shows."""
     with opened.study.editing() as state:
-        shape, now = Region.from_json(region), maps.current(state)
+        shape, now = Region.of(region["shape"], region["points"]), maps.current(state)
         try:
-            Y = now.Y if map == "" else insight.positions(state, map)[:, :2]
+            Y = now.Y if map == "" else map_quality.positions(state, map)[:, :2]
         except KeyError:
             raise LampscopeError("That map has been removed.") from None
-        outline = {**shape.to_json(), "stamp": now.stamp} if map == "" and mode == "new" else None
+        outline = (
+            Outline(shape.shape, shape.points, now.stamp) if map == "" and mode == "new" else None
+        )
         selection.choose(opened.study, shape.contains(Y), mode, outline)
 
 

@@ -21,7 +21,9 @@ def select_cell(opened: Opened, x: str, y: str, region: Any, mode: str = "new") 
     with opened.study.editing() as state:
         places = [scales.of_column(state, name).places(rows.column(state, name)) for name in (x, y)]
         points = np.nan_to_num(np.column_stack(places), nan=_MISSING_PLACE)
-        selection.choose(opened.study, Region.from_json(region).contains(points), mode)
+        selection.choose(
+            opened.study, Region.of(region["shape"], region["points"]).contains(points), mode
+        )
 
 
 VIEW = View(

@@ -1,21 +1,23 @@
 """Parallel coordinates. The scatter matrix draws from the same axes."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from lampscope import checks
 from lampscope.errors import LampscopeError
-from lampscope.study.analysis import insight, overview
+from lampscope.study.analysis import subsample
 from lampscope.study.runs import pending
-from lampscope.study.selection import labels, selection
+from lampscope.study.selection import contrasts, labels, selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State, derived
+from lampscope.study.sources.columns import as_floats, is_numeric
+from lampscope.study.state import State, derived, reading
 from lampscope_dashboard import preferences
 from lampscope_dashboard.desk import Opened
 from lampscope_dashboard.figures import colours, scales
 from lampscope_dashboard.views import scene
-from lampscope_dashboard.views.base import Part, View, reading
+from lampscope_dashboard.views.base import Part, View
 from lampscope_dashboard.widgets import box, button, dialog, field, native_input, note, select, tag
 
 MOST_AXES = 120
@@ -80,14 +82,14 @@ def _ticks(scale: scales.Scale, *columns: Any) -> list[tuple[float, str]]:
     """The scale's ticks, after one for each end at which values from beyond it are held."""
     if scale.kind == "category":
         return scale.ticks()
-    return scale.held_ends(np.hstack([rows.numbers(each) for each in columns])) + scale.ticks(4)
+    return scale.held_ends(np.hstack([as_floats(each) for each in columns])) + scale.ticks(4)
 
 
 def _axes(state: State) -> dict[str, Any]:
-    drawn, seeds, axes = overview.first(state, _MOST_ROWS), pending.points(state).units, []
+    drawn, seeds, axes = subsample.first(state, _MOST_ROWS), pending.points(state).units, []
     for name in axis_names(state):
         column, scale = rows.column(state, name), scales.of_column(state, name)
-        gaps = np.isnan(rows.numbers(column)) if selection.is_numeric(column) else column.isna()
+        gaps = np.isnan(as_floats(column)) if is_numeric(column) else column.isna()
         of_seeds = scale.places(seeds[name]) if name in seeds else np.full(len(seeds), np.nan)
         axes.append(
             {
@@ -115,20 +117,18 @@ def _brushes(state: State) -> dict[str, Any]:
     for name, brush in selection.brushes(state).items():
         scale, column = scales.of_column(state, name), rows.column(state, name)
         if scale.kind == "category":
-            step, chosen = 1 / max(1, len(scale.categories)), set(brush["values"])
-            if selection.is_numeric(column):
-                chosen = {
-                    text for text in scale.categories if _within(float(text), brush["ranges"])
-                }
+            step, chosen = 1 / max(1, len(scale.categories)), set(brush.values)
+            if is_numeric(column):
+                chosen = {text for text in scale.categories if _within(float(text), brush.ranges)}
             at = [k for k, text in enumerate(scale.categories) if text in chosen]
             spans = [[(k + 0.2) * step, (k + 0.8) * step] for k in at]
         else:
-            spans = [scale.places(ends).tolist() for ends in brush["ranges"]]
-        found.append([name, spans + [[-2, -1]] * brush["missing"]])
+            spans = [scale.places(ends).tolist() for ends in brush.ranges]
+        found.append([name, spans + [[-2, -1]] * brush.missing])
     return {"list": found}
 
 
-def _within(value: float, ranges: list[list[float]]) -> bool:
+def _within(value: float, ranges: Sequence[Sequence[float]]) -> bool:
     return any(low <= value <= high for low, high in ranges)
 
 
@@ -143,7 +143,7 @@ def brush(opened: Opened, name: str, kept: Any, span: Any = None, mode: str = "n
         made: dict[str, Any] = {"missing": any(low <= -1 for low, _ in spans)}
         if scale.kind == "category":
             inside = [text for place, text in scale.ticks() if _within(place, spans)]
-            numeric = selection.is_numeric(column)
+            numeric = is_numeric(column)
             made |= (
                 {"ranges": [[float(text)] * 2 for text in inside]}
                 if numeric
@@ -151,10 +151,12 @@ def brush(opened: Opened, name: str, kept: Any, span: Any = None, mode: str = "n
             )
         else:
             # Ranges that stay keep their exact ends, and only the new one is read off the axis.
-            old = selection.brushes(state).get(name, {}).get("ranges", [])
+            old = selection.brushes(state).get(name, selection.brush_of()).ranges
             made["ranges"] = [old[index] for index in kept if index < len(old)]
             made["ranges"] += [_range(scale, column, *ends) for ends in new if ends[1] >= 0]
-        selection.set_brush(opened.study, name, made if any(made.values()) else None, mode)
+        selection.set_brush(
+            opened.study, name, selection.brush_of(**made) if any(made.values()) else None, mode
+        )
 
 
 def _range(scale: scales.Scale, column: Any, start: float, end: float) -> list[float]:
@@ -164,7 +166,7 @@ def _range(scale: scales.Scale, column: Any, start: float, end: float) -> list[f
     for value, place in ((low, start), (high, end)):
         pixel = float(np.ptp(scale.values([place - 0.001, place + 0.001])))
         ends.append(round(value, 1 - int(np.floor(np.log10(pixel)))) if pixel > 0 else value)
-    values = rows.numbers(column)
+    values = as_floats(column)
     if start <= 0:
         ends[0] = float(np.fmin.reduce(values, initial=low))
     if end >= 1:
@@ -173,24 +175,24 @@ def _range(scale: scales.Scale, column: Any, start: float, end: float) -> list[f
 
 
 def brush_exactly(opened: Opened, name: str, low: Any, high: Any, mode: str = "new") -> None:
-    if not selection.is_numeric(rows.column(opened.study.now(), name)):
+    if not is_numeric(rows.column(opened.study.now(), name)):
         raise LampscopeError(f"{name!r} holds no numbers. Colour by it, and choose in the legend.")
-    selection.set_brush(opened.study, name, {"ranges": [[low, high]]}, mode)
+    selection.set_brush(opened.study, name, selection.brush_of([[low, high]]), mode)
 
 
 def order_axes(opened: Opened) -> str:
     state = opened.study.now()
-    recipe, (ranked, why) = rows.recipe(state), insight.relevance(state)
+    recipe, (ranked, why) = rows.recipe(state), contrasts.relevance(state)
     names = [*filter(None, [recipe.value, recipe.label]), *ranked]
     opened.study.put({"setting.axes": names[:MOST_AXES]})
     return f"The axes are in order of {why}."
 
 
-_sampled = scene.sampled(axis_names, rows.sign, *scales.SETTINGS)
+_sampled = scene.sampled(axis_names, rows.ranking, *scales.SETTINGS)
 
 
 def _axes_key(state: State) -> str:
-    cut = len(overview.sample(state)) > _MOST_ROWS
+    cut = len(subsample.sample(state)) > _MOST_ROWS
     return _sampled(state) + (selection.mask.revision(state) if cut else "")
 
 
@@ -202,7 +204,7 @@ VIEW = View(
     parts={
         "axes": Part(_axes_key, _axes),
         "brushes": Part(
-            reading(selection.mask, labels.classes, rows.sign, *scales.SETTINGS), _brushes
+            reading(selection.mask, labels.classes, rows.ranking, *scales.SETTINGS), _brushes
         ),
     },
     actions={"brush": brush, "brush_exactly": brush_exactly, "order_axes": order_axes},

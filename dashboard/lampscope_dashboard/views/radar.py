@@ -7,11 +7,12 @@ import numpy as np
 from lampscope.arrays import Floats
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.state import State, reading
 from lampscope_dashboard import wording
 from lampscope_dashboard.figures import charts, scales
+from lampscope_dashboard.theme import Theme
 from lampscope_dashboard.views import parallel
-from lampscope_dashboard.views.base import Rendering, Theme, View, reading
+from lampscope_dashboard.views.base import Rendering, View
 from lampscope_dashboard.widgets import box, note
 
 _SPOKES = 16
@@ -21,7 +22,7 @@ _GLYPHS = 7
 def _subjects(state: State, theme: Theme) -> list[tuple[str, Any, str]]:
     """The name, rows and colour of each glyph, and of one more if there are more."""
     shown, chosen, classes = rows.active(state), selection.mask(state), labels.classes(state)
-    means = [(g["name"], shown.unpack(g["rows"]), g["colour"]) for g in selection.groups(state)]
+    means = [(g.name, shown.unpack(g.rows), g.colour) for g in state.groups]
     if not means and not chosen.any():
         means = [(name, classes.shown == k, k) for k, name in enumerate(classes.names[:50])]
     found: list[tuple[str, Any, str]] = [
@@ -31,9 +32,11 @@ def _subjects(state: State, theme: Theme) -> list[tuple[str, Any, str]]:
     ]
     if chosen.sum() > 1:
         found.insert(0, (f"{chosen.sum():,} selected, mean", chosen, theme["accent"]))
-    singles = np.flatnonzero(chosen) if chosen.any() or means else rows.ranking(state)
+    singles = np.flatnonzero(chosen) if chosen.any() or means else rows.best_first(state)
     for at in singles[: _GLYPHS + 1]:
-        found.append((wording.short(rows.row_name(state, shown.ids[at]), 22), [at], theme["lamp"]))
+        found.append(
+            (wording.short(rows.source(state).row_name(shown.ids[at]), 22), [at], theme["lamp"])
+        )
     return found
 
 

@@ -3,19 +3,20 @@
 from typing import Any
 
 import numpy as np
+from msgspec import to_builtins
 
 from lampscope import checks
 from lampscope.errors import LampscopeError
-from lampscope.study.analysis import overview
+from lampscope.study.analysis import subsample
 from lampscope.study.maps import maps
 from lampscope.study.runs import pending
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.state import State, reading
 from lampscope_dashboard import wording
 from lampscope_dashboard.desk import Opened
 from lampscope_dashboard.figures import colours
-from lampscope_dashboard.views.base import Part, reading
+from lampscope_dashboard.views.base import Part
 
 SYNTHETIC, GUESSED, DISAGREES, PROPOSED = 1, 2, 4, 8
 
@@ -25,7 +26,7 @@ def _rows(state: State) -> dict[str, Any]:
     flags = SYNTHETIC * rows.synthetic(state)[shown.ids] + GUESSED * classes.guessed
     flags += DISAGREES * classes.disagrees
     flags[labels.proposed(state)] += PROPOSED
-    best = rows.ranking(state)[:1]
+    best = rows.best_first(state)[:1]
     return {
         "ids": shown.ids,
         "flags": flags.astype(np.uint8),
@@ -35,7 +36,7 @@ def _rows(state: State) -> dict[str, Any]:
 
 
 def _selection(state: State) -> dict[str, Any]:
-    chosen, outline = selection.mask(state), (state["selection"] or {}).get("outline")
+    chosen, outline = selection.mask(state), to_builtins(state.selection.outline)
     count = int(chosen.sum())
     # A row that is proposed for labelling is judged among the colours of the others.
     fades = count > 0 and labels.current_proposal(state) is None
@@ -55,22 +56,22 @@ def _seeds(state: State) -> dict[str, Any]:
 
 
 def _live(state: State) -> dict[str, Any]:
-    return state["job.live"] or {}
+    return to_builtins(state.job_live) or {}
 
 
 def sampled(*reads: Any) -> Any:
     """A key for data that follows the sample and the seeds, and also these reads."""
     own = reading(pending.points, *reads)
     return lambda state: (
-        overview.revision(state) + (own if len(pending.points(state)) else reading(*reads))(state)
+        subsample.revision(state) + (own if len(pending.points(state)) else reading(*reads))(state)
     )
 
 
 PARTS = {
-    "rows": Part(reading(labels.classes, rows.ranking), _rows),
-    "sample": Part(overview.revision, lambda state: {"rows": overview.sample(state)}),
+    "rows": Part(reading(labels.classes, rows.best_first), _rows),
+    "sample": Part(subsample.revision, lambda state: {"rows": subsample.sample(state)}),
     "selection": Part(reading(selection.mask, "labels"), _selection),
-    "colour": colours.PART,
+    "colour": Part(colours.revision, colours.part),
     "seeds": Part(reading(pending.points), _seeds),
     "live": Part(reading("job.live"), _live),
 }
@@ -95,10 +96,10 @@ def describe(opened: Opened, row: Any) -> dict[str, Any]:
     else:
         cells, name = (
             rows.cleaned(state).iloc[[shown.ids[row]]],
-            rows.row_name(state, shown.ids[row]),
+            rows.source(state).row_name(shown.ids[row]),
         )
         facts = _findings(state, row, coloured)
-        names += ["generation", "hits"] * rows.is_problem(state)
+        names += rows.source(state).own_columns
     listed = [each for each in dict.fromkeys([*names, *recipe.features[:3]]) if each in cells]
     digits = {each: wording.digits_for(rows.cleaned(state)[each]) for each in listed}
     own = [[each, wording.cell(cells[each].iloc[0], digits[each]) or "missing"] for each in listed]
@@ -113,7 +114,7 @@ def seed_name(state: State, points: pending.Pending, index: int) -> str:
 
 def _findings(state: State, row: int, coloured: str) -> list[list[str]]:
     facts, classes = [], labels.classes(state)
-    if state["labels"] and classes.shown[row] >= 0:
+    if state.labels and classes.shown[row] >= 0:
         doubt = " (guessed)" * int(classes.guessed[row]) + " (map disagrees)" * int(
             classes.disagrees[row]
         )
@@ -122,7 +123,7 @@ def _findings(state: State, row: int, coloured: str) -> list[list[str]]:
         lies = maps.distortions(state)
         facts.append(["Tears", wording.number(lies.sammon[row])])
         facts.append(["False neighbours", wording.number(lies.cca[row])])
-    if rows.is_problem(state):
-        run = state.ledger.runs[state.ledger.best[rows.active(state).ids[row]]]
+    if state.minima.runs:
+        run = state.minima.runs[state.minima.best[rows.active(state).ids[row]]]
         facts += [["Not converged", run.message]] * (run.status == "budget")
     return facts

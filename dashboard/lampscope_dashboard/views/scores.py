@@ -3,18 +3,20 @@
 from typing import Any
 
 import numpy as np
+from msgspec import to_builtins
 
 from lampscope import checks
 from lampscope.projections.method import axis_shares
 from lampscope.quality.scores import SCORES, Scores
-from lampscope.study.analysis import insight, overview
+from lampscope.study.analysis import map_quality, subsample
 from lampscope.study.maps import maps, results
 from lampscope.study.selection import labels
 from lampscope.study.sources import rows
-from lampscope.study.state import State
+from lampscope.study.state import State, reading
 from lampscope_dashboard import wording
 from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.views.base import Part, Rendering, Theme, View, reading
+from lampscope_dashboard.theme import Theme
+from lampscope_dashboard.views.base import Part, Rendering, View
 from lampscope_dashboard.widgets import box, empty, note, tag
 
 TOO_FEW = "Scores need at least three rows."
@@ -44,7 +46,7 @@ def _pairs(pairs: list[tuple[str, str, str]]) -> Any:
 
 
 def _drivers(state: State, components: Any) -> list[Any]:
-    X, names = rows.active(state).X[overview.sample(state)], rows.feature_names(state)
+    X, names = rows.active(state).X[subsample.sample(state)], rows.active(state).feature_names
     lists = []
     for axis, shares in zip(("Across", "Up", "Deep"), axis_shares(components, X).T, strict=False):
         top = np.argsort(-np.abs(shares))[:_DRIVERS]
@@ -64,35 +66,35 @@ def _render(state: State, theme: Theme) -> tuple[Any]:
     if len(rows.active(state)) < 3:
         return (empty(TOO_FEW),)
     result = maps.current(state).result
-    about = result.about if result else {}
-    found = insight.scores(state, about.get("id"))
+    facts_found, notes = (result.about.facts, result.about.notes) if result else ({}, ())
+    found = map_quality.scores(state, maps.current(state).key)
     pairs = [
         (SCORES[key].title, score_text(found, key), SCORES[key].meaning) for key in found.values
     ]
     scored = {title for title, _, _ in pairs}
     facts = [
         (name, wording.number(value), "")
-        for name, value in about.get("facts", {}).items()
+        for name, value in facts_found.items()
         if name not in scored
     ]
     content = _drivers(state, result.components) if result and result.components is not None else []
     content += [
-        tag("H3", f"Scores of {about.get('title', maps.steered_title(state))}"),
+        tag("H3", f"Scores of {result.title if result else maps.steered_title(state)}"),
         _pairs([*pairs, *facts]),
     ]
-    return ([*content, *(note(text) for text in [found.note, *about.get("notes", [])] if text)],)
+    return ([*content, *(note(text) for text in [found.note, *notes] if text)],)
 
 
 def _optima(state: State) -> dict[str, Any]:
-    result, drawn = maps.current(state).result, overview.sample(state)[:1_000]
-    if result is None or len(result.about["optima"]) < 2:
+    result, drawn = maps.current(state).result, subsample.sample(state)[:1_000]
+    if result is None or len(result.about.optima) < 2:
         return {"list": []}
     listed = []
-    for optimum in result.about["optima"]:
-        Y = state.load(optimum["positions"])
-        adopted = optimum["positions"] == result.about["positions"]
+    for optimum in result.about.optima:
+        Y = state.load(optimum.positions)
+        adopted = optimum.positions == result.about.positions
         at = drawn[drawn < len(Y)]
-        listed.append({**optimum, "rows": at, "positions": Y[at], "adopted": adopted})
+        listed.append({**to_builtins(optimum), "rows": at, "positions": Y[at], "adopted": adopted})
     return {"list": listed}
 
 

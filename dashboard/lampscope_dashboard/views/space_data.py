@@ -15,16 +15,17 @@ from lampscope.errors import LampscopeError
 from lampscope.projections.lamp.regions import Region
 from lampscope.projections.tours import rotation
 from lampscope.projections.tours.stage import Stage, affordable_rows, basis_behind, centred, reach
-from lampscope.study.analysis import overview
+from lampscope.study.analysis import subsample
 from lampscope.study.maps import maps, results
 from lampscope.study.runs import pending
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
-from lampscope.study.state import State, derived
+from lampscope.study.state import State, derived, reading
 from lampscope.workspace.packing import digest
+from lampscope.workspace.records import LiveMap
 from lampscope_dashboard import preferences
 from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.views.base import Part, reading
+from lampscope_dashboard.views.base import Part
 
 #: Rows nearer to the eye than this are not drawn. camera.js has the same.
 _NEAREST = 0.05
@@ -42,8 +43,8 @@ def _staged(state: State, X: Floats) -> Floats:
 
 
 def _rows(state: State) -> dict[str, Any]:
-    stage, X, names = _stage(state), rows.active(state).X, rows.feature_names(state)
-    moving = overview.sample(state)[: affordable_rows(X.shape[1])]
+    stage, X, names = _stage(state), rows.active(state).X, rows.active(state).feature_names
+    moving = subsample.sample(state)[: affordable_rows(X.shape[1])]
     return {
         "names": names,
         "family": digest(json.dumps(names).encode()),
@@ -87,24 +88,24 @@ def _fitted(Y: Floats) -> tuple[Floats, float]:
     return centre, reach(Y - centre)
 
 
-def _live(state: State) -> dict[str, Any] | None:
+def _live(state: State) -> LiveMap | None:
     """The picture of a 3-D job that is running, unless its rows have gone."""
-    live = state["job.live"] or {}
-    return live if live.get("dims") == 3 and max(live["rows"]) < len(rows.active(state)) else None
+    live = state.job_live
+    return live if live and live.dims == 3 and max(live.rows) < len(rows.active(state)) else None
 
 
 def _solid(state: State) -> dict[str, Any]:
     """The 3-D result on show, or else nothing."""
     chosen = results.available(state).get(preferences.get(state, "space_result"))
     if live := _live(state):
-        drawn, Y = np.array(live["rows"]), np.reshape(live["positions"], (-1, 3)).astype(float)
+        drawn, Y = np.array(live.rows), np.reshape(live.positions, (-1, 3)).astype(float)
         # Live positions are rounded to whole numbers.
         basis = basis_behind(rows.active(state).X[drawn], Y, noise=0.5)
-        about, (centre, radius), seeds = {"live": True, "title": live["title"]}, _fitted(Y), Y[:0]
+        about, (centre, radius), seeds = {"live": True, "title": live.title}, _fitted(Y), Y[:0]
     elif chosen and chosen.dims == 3:
-        drawn, basis, waiting = overview.sample(state), chosen.components, pending.points(state)
+        drawn, basis, waiting = subsample.sample(state), chosen.components, pending.points(state)
         about, (centre, radius) = (
-            {"id": chosen.about["id"], "title": chosen.title},
+            {"id": chosen.about.id, "title": chosen.title},
             _fitted(chosen.Y),
         )
         Y = chosen.Y[drawn]
@@ -127,11 +128,11 @@ def _solid_key(state: State) -> str:
     if not preferences.get(state, "space_result"):
         return ""
     reads = reading("setting.space_result", results.available, pending.points)
-    return reads(state) + overview.revision(state)
+    return reads(state) + subsample.revision(state)
 
 
 PARTS = {
-    "space": Part(overview.revision, _rows),
+    "space": Part(subsample.revision, _rows),
     "space_seeds": Part(reading(pending.points), _seeds),
     "space_results": Part(reading(_listed), lambda state: {"list": _listed(state)}),
     "solid": Part(_solid_key, _solid),
@@ -169,7 +170,9 @@ def select(opened: Opened, picture: Any, lens: Any, region: Any, mode: str = "ne
     with opened.study.editing() as state:
         (Y, radius, _), matrix = _positions(state, picture), _three_rows(lens, "The lens", 4)
         seen = Y @ matrix[:, :3].T / radius + matrix[:, 3]
-        inside = Region.from_json(region).contains(seen[:, :2] / np.maximum(seen[:, 2:], _NEAREST))
+        inside = Region.of(region["shape"], region["points"]).contains(
+            seen[:, :2] / np.maximum(seen[:, 2:], _NEAREST)
+        )
         selection.choose(opened.study, inside & (seen[:, 2] > _NEAREST), mode)
 
 

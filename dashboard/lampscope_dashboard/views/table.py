@@ -8,13 +8,14 @@ import pandas as pd
 
 from lampscope import checks
 from lampscope.study.runs import pending
-from lampscope.study.selection import labels, selection
+from lampscope.study.selection import labels
 from lampscope.study.sources import rows
-from lampscope.study.state import State, derived
+from lampscope.study.sources.columns import is_numeric
+from lampscope.study.state import State, derived, reading
 from lampscope_dashboard import wording
 from lampscope_dashboard.desk import Opened
 from lampscope_dashboard.views import scene
-from lampscope_dashboard.views.base import Part, View, reading
+from lampscope_dashboard.views.base import Part, View
 from lampscope_dashboard.widgets import box, note
 
 _MOST_COLUMNS = 300
@@ -32,7 +33,7 @@ def _body() -> list[Any]:
 
 def _shown_columns(state: State) -> list[str]:
     recipe, every = rows.recipe(state), list(rows.frame(state).columns)
-    first = [recipe.value, recipe.label, *["generation", "hits"] * rows.is_problem(state)]
+    first = [recipe.value, recipe.label, *rows.source(state).own_columns]
     return list(dict.fromkeys([*filter(None, first), *every]))[:_MOST_COLUMNS]
 
 
@@ -43,16 +44,16 @@ def _digits(state: State) -> list[int]:
 
 def _columns(state: State) -> dict[str, Any]:
     frame, names = rows.frame(state), _shown_columns(state)
-    listed = [{"name": name, "numeric": selection.is_numeric(frame[name])} for name in names]
+    listed = [{"name": name, "numeric": is_numeric(frame[name])} for name in names]
     cut = f"The first {len(names)} of {frame.shape[1]:,} columns. " * (len(names) < frame.shape[1])
-    return {"list": listed, "labelled": bool(state["labels"]), "note": cut}
+    return {"list": listed, "labelled": bool(state.labels), "note": cut}
 
 
 def _order(opened: Opened, name: str | None = None, descending: bool = False) -> dict[str, Any]:
     """The rows sorted by a column, with missing values last; by default the best come first."""
     state = opened.study.now()
     if name is None:
-        name, descending = rows.recipe(state).value, rows.sign(state) < 0
+        name, descending = rows.recipe(state).value, rows.ranking(state).maximize
     if name is None:
         return {"rows": np.arange(len(rows.active(state)))}
     column = rows.column(state, name).reset_index(drop=True)
@@ -74,7 +75,7 @@ def _cells(opened: Opened, wanted: Any) -> dict[str, Any]:
         real, _texts(rows.cleaned(state).iloc[shown.ids[real]], names, digits), strict=True
     ):
         label = [*classes.names, ""][classes.shown[row]] + " (guessed)" * int(classes.guessed[row])
-        found[row] = [rows.row_name(state, shown.ids[row]), label, *cells]
+        found[row] = [rows.source(state).row_name(shown.ids[row]), label, *cells]
     of_seeds = _texts(seeds.units.iloc[-drafted - 1], names, digits)
     for row, cells in zip(drafted, of_seeds, strict=True):
         why = seeds.messages[-row - 1]
@@ -92,6 +93,6 @@ VIEW = View(
     "Table",
     _body,
     lambda: [note(id="table-note")],
-    parts={"columns": Part(reading(labels.classes, rows.sign), _columns)},
+    parts={"columns": Part(reading(labels.classes, rows.ranking), _columns)},
     queries={"order": _order, "cells": _cells},
 )

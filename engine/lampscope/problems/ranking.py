@@ -40,6 +40,9 @@ class Ranking:
         costs = self.cost(np.asarray(values, dtype=np.float64))
         return self.sign * float(np.fmin.reduce(costs, initial=np.nan))
 
+    def best_so_far(self, values: Floats) -> Floats:
+        return self.sign * np.fmin.accumulate(self.cost(values))
+
     def noun(self, count: int = 0) -> str:
         """What to call so many optima."""
         return ("maxim" if self.maximize else "minim") + ("um" if count == 1 else "a")

@@ -45,38 +45,38 @@ def lift_box(Y: Floats, X: Floats, box: Region, count: int, rng: np.random.Gener
 
 
 def square(centre: Floats, half_side: float) -> Region:
-    return Region("box", centre + half_side * np.array([[-1.0, -1.0], [1.0, 1.0]]))
+    return Region.of("box", centre + half_side * np.array([[-1.0, -1.0], [1.0, 1.0]]))
 
 
 @dataclass(frozen=True)
-class Ground:
-    """What a move starts from: the `elite`, and a sample of all that is `known`."""
+class Known:
+    """What a move starts from: the `elite`, and a `sample` of all the rows."""
 
     elite: Floats
-    known: Floats
+    sample: Floats
     #: The member of the elite that hops start from.
     anchor: int = 0
 
 
-def _among_best(ground: Ground, count: int, rng: np.random.Generator) -> Floats:
-    Y = rank_map(ground.elite)
+def _among_best(known: Known, count: int, rng: np.random.Generator) -> Floats:
+    Y = rank_map(known.elite)
     box = square(np.zeros(2), _CENTRE_BOX * float(np.hypot(*Y[0])))
-    return lift_box(Y, ground.elite, box, count, rng)
+    return lift_box(Y, known.elite, box, count, rng)
 
 
-def _at_anchor(ground: Ground, count: int, rng: np.random.Generator) -> Floats:
+def _at_anchor(known: Known, count: int, rng: np.random.Generator) -> Floats:
     # iLAMP's image of a row's own place is that row, on any map.
-    return np.tile(ground.elite[ground.anchor], (count, 1))
+    return np.tile(known.elite[known.anchor], (count, 1))
 
 
-def _in_gap(ground: Ground, count: int, rng: np.random.Generator) -> Floats:
+def _in_gap(known: Known, count: int, rng: np.random.Generator) -> Floats:
     """Round the place, in or just outside an overview, whose image is farthest from all known."""
-    X = ground.known[rng.permutation(len(ground.known))[:_OVERVIEW_ROWS]]
+    X = known.sample[rng.permutation(len(known.sample))[:_OVERVIEW_ROWS]]
     Y = place_controls(X)
     reach = float(np.abs(Y).max())
     tries = square(np.zeros(2), 1.5 * reach).places(_GAP_TRIES, rng)
     images = np.clip(Lifter(Y, X).lift(tries, ELITE, "map"), 0.0, 1.0)
-    gaps = ((images - ground.known[nearest(ground.known, images, 1)[:, 0]]) ** 2).sum(axis=1)
+    gaps = ((images - known.sample[nearest(known.sample, images, 1)[:, 0]]) ** 2).sum(axis=1)
     return lift_box(Y, X, square(tries[gaps.argmax()], 0.1 * reach), count, rng)
 
 
@@ -84,13 +84,13 @@ def _in_gap(ground: Ground, count: int, rng: np.random.Generator) -> Floats:
 class Move:
     """Where seeds come from, their first `spread`, and the `reason` that the user is given."""
 
-    images: Callable[[Ground, int, np.random.Generator], Floats]
+    images: Callable[[Known, int, np.random.Generator], Floats]
     spread: float
     reason: str
     sparse: bool = False
 
-    def seeds(self, ground: Ground, spreads: Floats, rng: np.random.Generator) -> Floats:
-        images = self.images(ground, len(spreads), rng)
+    def seeds(self, known: Known, spreads: Floats, rng: np.random.Generator) -> Floats:
+        images = self.images(known, len(spreads), rng)
         count, dims = images.shape
         noise = spreads * rng.standard_normal((count, dims))
         if self.sparse:

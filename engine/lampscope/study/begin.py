@@ -5,17 +5,20 @@ from pathlib import Path
 from lampscope import checks
 from lampscope.errors import LampscopeError
 from lampscope.problems.objective import Objective
-from lampscope.study import validation
+from lampscope.study import settings, validation
 from lampscope.study.maps import maps
 from lampscope.study.minima import MERGE_TOLERANCE
-from lampscope.study.sources import rows
+from lampscope.study.sources import sheets
+from lampscope.study.sources.problem import problem_of, space_of
 from lampscope.study.state import State
 from lampscope.study.study import Study
 from lampscope.tables.frames import plain_frame
 from lampscope.tables.recipe import Recipe
 from lampscope.tables.table import Table
+from lampscope.workspace import migration
 from lampscope.workspace.file import Workspace
 from lampscope.workspace.packing import pack_frame
+from lampscope.workspace.records import About, Problem, Sheet
 
 
 def from_table(
@@ -30,11 +33,11 @@ def from_table(
     study.put(
         {
             "about": _about(table.name, seed, table.credit, table.notes),
-            "recipe": (recipe or Recipe.for_table(table)).to_json(),
-            "sheets": [{"blob": blob, "rows": len(frame), "synthetic": False}],
+            "recipe": recipe or Recipe.for_table(table),
+            "sheets": [Sheet(blob, len(frame), synthetic=False)],
         }
     )
-    rows.sheet.prime(study.now(), frame, blob)
+    sheets.sheet.prime(study.now(), frame, blob)
     study.put({"map": maps.fresh_layout(study.now())})
     study.move_to(path)
     return study
@@ -48,12 +51,9 @@ def from_objective(
 ) -> Study:
     """A new study, or the one at `path` if that exists and is of this problem."""
     study = Study(Workspace())
-    problem = {
-        "space": objective.space.to_json(),
-        "maximize": objective.maximize,
-        "builtin": objective.builtin,
-        "tolerance": checks.number(tolerance, "merge_tolerance", 0, 1),
-    }
+    tolerance = checks.number(tolerance, "merge_tolerance", 0, 1)
+    space = tuple(objective.space.to_json())
+    problem = Problem(space, objective.maximize, objective.builtin, tolerance)
     title = f"{objective.name}, {objective.space.dims}-D"
     study.put({"about": _about(title, seed, "", []), "problem": problem})
     try:
@@ -78,37 +78,35 @@ def is_taken(path: Path | None) -> bool:
         return False
 
 
-def _about(title: str, seed: int, credit: str, notes: list[str]) -> dict[str, object]:
-    seed = checks.whole(seed, "The seed", 0, 2**128)
-    return {"title": title, "credit": credit, "notes": notes, "seed": seed}
+def _about(title: str, seed: int, credit: str, notes: list[str]) -> About:
+    seed = checks.whole(seed, "The seed", 0, settings.LARGEST_SEED)
+    return About(title, credit, tuple(notes), seed)
 
 
 def require_same_problem(state: State, objective: Objective) -> None:
-    name, problem = state.workspace.name, state["problem"]
-    if problem is None:
-        raise LampscopeError(f"{name} holds a table, not the runs of an objective.")
-    theirs = (rows.space(state), problem["maximize"], problem["builtin"])
+    name, problem = state.workspace.name, problem_of(state)
+    theirs = (space_of(state), problem.maximize, problem.builtin)
     if theirs != (objective.space, objective.maximize, objective.builtin):
         raise LampscopeError(
-            f"{name} belongs to another problem ({state['about']['title']!r:.80}): its function, "
+            f"{name} belongs to another problem ({state.about.title!r:.80}): its function, "
             "parameters, bounds or direction differ. Give this one a file of its own."
         )
 
 
 def stored_objective(state: State) -> Objective | None:
     """A built-in objective comes back by name. No other code is ever taken from a file."""
-    if not (name := (state["problem"] or {}).get("builtin")):
+    if state.problem is None or not (name := state.problem.builtin):
         return None
     from lampscope.problems.builtin import objective
 
-    return objective(name, rows.space(state).dims)
+    return objective(name, space_of(state).dims)
 
 
 def from_file(path: Path) -> Study:
-    """Open a stored workspace, or refuse it untouched."""
+    """Open a stored workspace, migrated if it is old, or refuse it untouched."""
     study = Study(Workspace(path))
     try:
-        with validation.as_damage(path.name):
+        with validation.as_damage(path.name), migration.up_to_date(study.workspace):
             validation.check_file(study)
             if objective := stored_objective(study.now()):
                 require_same_problem(study.now(), objective)

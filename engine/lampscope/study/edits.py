@@ -1,15 +1,16 @@
 """Edits to a table: its recipe, and rows added to it. Undo and redo of any edit."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
+from msgspec.structs import replace
 
 from lampscope.errors import LampscopeError
 from lampscope.study import validation
 from lampscope.study.maps import maps, sampling
-from lampscope.study.selection import labels, selection
-from lampscope.study.sources import rows
+from lampscope.study.selection import labels
+from lampscope.study.sources import rows, sheets
+from lampscope.study.sources.columns import is_numeric
 from lampscope.study.state import State
 from lampscope.study.study import Study
 from lampscope.tables import limits
@@ -17,6 +18,7 @@ from lampscope.tables.frames import plain_frame
 from lampscope.wording import counted, listed
 from lampscope.workspace import history
 from lampscope.workspace.packing import pack_frame
+from lampscope.workspace.records import Sheet
 
 
 def travel(study: Study, redo: bool) -> str:
@@ -33,18 +35,17 @@ def travel(study: Study, redo: bool) -> str:
 def change_recipe(study: Study, label: str, **changes: Any) -> None:
     """Change the recipe. New features need a new map; undo brings back the old one."""
     with study.editing() as state:
-        _require_table(state)
-        recipe = replace(rows.recipe(state), **changes)
+        recipe = replace(sheets.recipe(state), **changes)
         if set(recipe.roles) != set(rows.recipe(state).roles):
             raise LampscopeError("The roles must name each of the table's columns, and no others.")
-        if recipe.value and not selection.is_numeric(rows.frame(state)[recipe.value]):
+        if recipe.value and not is_numeric(rows.frame(state)[recipe.value]):
             raise LampscopeError(
                 f"{recipe.value!r} holds no numbers, so it cannot be the objective."
             )
-        documents: dict[str, Any] = {"recipe": recipe.to_json()}
+        documents: dict[str, object] = {"recipe": recipe}
         trial = state.supposing(documents)
         if rows.basis(trial) != rows.basis(state):
-            outer = [{**level, "map": None} for level in state["focus"] or []]
+            outer = [replace(level, map=None) for level in state.focus]
             documents["focus"] = outer or None
             documents["map"] = maps.fresh_layout(state.supposing(documents))
         study.put(documents, label)
@@ -64,7 +65,7 @@ def set_role(study: Study, name: str, role: Any) -> None:
 def keep_draft(study: Study) -> int:
     """Add the drafted seeds to the table as synthetic rows, and return their number."""
     with study.editing() as state:
-        _require_table(state)
+        sheets.recipe(state)  # A problem has none, and is refused.
         if (draft := sampling.draft(state)) is None:
             raise LampscopeError("Draw a region with a sampling tool first.")
         _append(study, state, draft.units, synthetic=True)
@@ -75,8 +76,7 @@ def keep_draft(study: Study) -> int:
 def add_results(study: Study, frame: pd.DataFrame) -> str:
     """Add finished trials as the next generation, and say what became of them."""
     with study.editing() as state:
-        _require_table(state)
-        first, recipe = rows.sheet(state, state["sheets"][0]["blob"]), rows.recipe(state)
+        recipe, first = sheets.recipe(state), sheets.first(state)
         frame = plain_frame(frame, [])
         needed = [*recipe.features, *([recipe.value] if recipe.value else [])]
         if lacking := [name for name in needed if name not in frame.columns]:
@@ -95,7 +95,7 @@ def add_results(study: Study, frame: pd.DataFrame) -> str:
         maps.promote(study)
     extra = [name for name in frame if name not in first]
     left = f" Left out, as the table has no such column: {listed(extra)}." if extra else ""
-    return f"Added {counted(len(frame), 'row')} as generation {len(state['sheets'])}.{left}"
+    return f"Added {counted(len(frame), 'row')} as generation {len(state.sheets)}.{left}"
 
 
 def _like(old: pd.Series, new: pd.Series) -> pd.Series:
@@ -112,12 +112,7 @@ def _like(old: pd.Series, new: pd.Series) -> pd.Series:
 
 
 def _append(study: Study, state: State, frame: pd.DataFrame, synthetic: bool) -> None:
-    limits.check_shape(len(rows.frame(state)) + len(frame), len(rows.recipe(state).roles))
+    limits.check_shape(len(rows.frame(state)) + len(frame), len(sheets.recipe(state).roles))
     blob = study.workspace.put_blob(pack_frame(plain_frame(frame, [])))
-    sheets = [*state["sheets"], {"blob": blob, "rows": len(frame), "synthetic": synthetic}]
-    study.put({"sheets": sheets}, f"add {counted(len(frame), 'row')}")
-
-
-def _require_table(state: State) -> None:
-    if rows.is_problem(state):
-        raise LampscopeError("A problem's columns are its parameters, and cannot be changed here.")
+    stored = [*state.sheets, Sheet(blob, len(frame), synthetic)]
+    study.put({"sheets": stored}, f"add {counted(len(frame), 'row')}")

@@ -1,5 +1,6 @@
 """What a study gives back: rows, runs, seeds and matrices, in the user's own terms."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,20 @@ from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError
 from lampscope.study.maps import maps, results, sampling
 from lampscope.study.selection import labels, selection
-from lampscope.study.sources import rows
+from lampscope.study.sources import rows, sheets
+from lampscope.study.sources.columns import added_names, as_floats, is_numeric
+from lampscope.study.sources.problem import space_of
 from lampscope.study.state import State
 from lampscope.workspace import runs
 from lampscope.workspace.packing import unpack_rows
+from lampscope.workspace.records import Sheet
 
 MAP_COLUMNS = ("map_x", "map_y", "map_z")
 
 
-def with_columns(frame: pd.DataFrame, added: dict[str, Any]) -> pd.DataFrame:
+def with_columns(frame: pd.DataFrame, added: Mapping[str, object]) -> pd.DataFrame:
     """`frame` with more columns. One of its own is never overwritten; the newcomer is renamed."""
-    names = rows.added_names(frame, *added)
+    names = added_names(frame, *added)
     extra = pd.DataFrame(dict(zip(names, added.values(), strict=True)), index=frame.index)
     return pd.concat([frame, extra], axis=1)
 
@@ -40,27 +44,27 @@ def _texts(names: list[str], codes: Ints) -> Any:
 def rows_frame(state: State, selected: bool = False) -> pd.DataFrame:
     """All rows or the selection, with what was found. A row that is not mapped has blanks."""
     shown, whole = rows.active(state), rows.frame(state)
-    added: dict[str, Any] = {"row": np.arange(1, len(whole) + 1)}
+    added: dict[str, object] = {"row": np.arange(1, len(whole) + 1)}
     added |= map_columns(state, maps.current(state).Y)
     lies = maps.distortions(state)
     suffix = "_estimate" if lies.note else ""
     added[f"tears{suffix}"] = shown.spread(lies.sammon, np.nan)
     added[f"false_neighbours{suffix}"] = shown.spread(lies.cca, np.nan)
-    if state["labels"]:
+    if state.labels:
         classes = labels.classes(state)
         added["class"] = _texts(classes.names, shown.spread(classes.shown, -1))
         added["class_is_guess"] = shown.spread(classes.guessed, False)
         added["class_disagrees"] = shown.spread(classes.disagrees, False)
-    for group in selection.groups(state):
-        added[f"group: {group['name']}"] = unpack_rows(group["rows"], len(whole))
+    for group in state.groups:
+        added[f"group: {group.name}"] = unpack_rows(group.rows, len(whole))
     frame = with_columns(whole, added)
     if selected:
         frame = frame.iloc[shown.ids[selection.require(state)]]
-    return _best_first(state, frame) if rows.is_problem(state) else frame
+    return _best_first(state, frame) if rows.source(state).optimizes else frame
 
 
 def _best_first(state: State, minima: pd.DataFrame) -> pd.DataFrame:
-    return minima.sort_values("value", ascending=rows.sign(state) > 0, kind="stable")
+    return minima.iloc[rows.ranking(state).order(as_floats(minima["value"]))]
 
 
 def minima_frame(state: State) -> pd.DataFrame:
@@ -73,10 +77,10 @@ def all_rows(state: State) -> pd.DataFrame:
     """Every row, and on a plain table the synthetic rows that are drafted too."""
     draft = sampling.draft(state)
     if draft and rows.recipe(state).value is None:
-        name = state.revision("draft")
-        rows.sheet.prime(state, draft.units, name)
-        drafted = {"blob": name, "rows": len(draft.units), "synthetic": True}
-        state = state.supposing({"sheets": [*state["sheets"], drafted]})
+        name = f"blob:{state.revision('draft')}"
+        sheets.sheet.prime(state, draft.units, name)
+        drafted = Sheet(name, len(draft.units), synthetic=True)
+        state = state.supposing({"sheets": [*state.sheets, drafted]})
     return rows_frame(state)
 
 
@@ -85,7 +89,7 @@ def seeds_frame(state: State) -> pd.DataFrame:
     draft = sampling.draft(state)
     parts = [draft.units] if draft else []
     if waiting := runs.waiting(state.workspace):
-        parts.insert(0, rows.space(state).frame(np.array([run.seed for run in waiting])))
+        parts.insert(0, space_of(state).frame(np.array([run.seed for run in waiting])))
     if not parts:
         raise LampscopeError("No seeds are waiting. Draw a region with a sampling tool first.")
     frame, value = pd.concat(parts, ignore_index=True), rows.recipe(state).value
@@ -94,7 +98,7 @@ def seeds_frame(state: State) -> pd.DataFrame:
 
 def runs_frame(state: State) -> pd.DataFrame:
     """Every finished run: where it ended, and at what cost. `minimum` is its row of the minima."""
-    done, space = state.ledger.runs, rows.space(state)
+    done, space = state.minima.runs, space_of(state)
     facts = {
         "value": np.array([run.value for run in done]),
         "generation": np.array([run.batch - 1 for run in done], dtype=np.int64),
@@ -120,13 +124,13 @@ def matrix_frame(state: State, key: str) -> pd.DataFrame:
         )
     offset = result.Y[0] - result.components @ rows.active(state).X[0]
     weights = np.vstack([result.components.T, offset]).T
-    names = [*rows.feature_names(state), "(offset)"]
+    names = [*rows.active(state).feature_names, "(offset)"]
     matrix = pd.DataFrame({"feature": names, **dict(zip(MAP_COLUMNS, weights, strict=False))})
     shown = rows.active(state)
     # A minimum is mapped at its first run, which is not quite the row that is reported.
     units = (
-        rows.to_units(state, shown.X)
-        if rows.is_problem(state)
+        rows.source(state).to_units(shown.X)
+        if rows.source(state).optimizes
         else rows.cleaned(state).iloc[shown.ids]
     )
     recipe = rows.recipe(state)
@@ -141,7 +145,7 @@ def matrix_frame(state: State, key: str) -> pd.DataFrame:
 
 def _scaling(units: pd.Series, scaled: Floats, log: bool) -> tuple[bool, float, float]:
     """The line from a column to its feature, through its two ends."""
-    if not selection.is_numeric(units) or np.isnan(given := rows.numbers(units)).all():
+    if not is_numeric(units) or np.isnan(given := as_floats(units)).all():
         return log, np.nan, np.nan
     given = np.log(given) if log else given
     low, high = np.nanargmin(given), np.nanargmax(given)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lampscope.arrays import Floats, Ints
+from lampscope.problems.ranking import Ranking
 from lampscope.problems.space import Space
 from lampscope.workspace.runs import StoredRun
 
@@ -21,7 +22,7 @@ def _none() -> Ints:
 
 
 @dataclass(frozen=True)
-class Ledger:
+class Minima:
     """Merged runs in order, and for each minimum its first run, its best run and its hits.
 
     A minimum is reported at its best run, but mapped and matched at its first. So a repeat never
@@ -44,8 +45,8 @@ class Ledger:
     def __len__(self) -> int:
         return len(self.first)
 
-    def extended(self, runs: Sequence[StoredRun], dims: int, sign: float) -> "Ledger":
-        """This ledger with further merged runs. Lower `sign` * value is better."""
+    def extended(self, runs: Sequence[StoredRun], dims: int, ranking: Ranking) -> "Minima":
+        """These minima with further merged runs."""
         known = len(self)
         reached = [run.minimum for run in runs if run.minimum is not None]
         added = len({row for row in reached if row >= known})
@@ -61,11 +62,11 @@ class Ledger:
                 continue
             if not hits[row]:
                 first[row], first_x[row], batch[row] = turn, run.x, run.batch
-            if not hits[row] or sign * run.value < sign * value[row]:
+            if not hits[row] or ranking.prefers(run.value, value[row]):
                 best[row], x[row], value[row] = turn, run.x, run.value
             hits[row] += 1
         minima = [-1 if run.minimum is None else run.minimum for run in runs]
-        return Ledger(
+        return Minima(
             *([*self.runs, *runs], first, best, hits, first_x, x, value, batch),
             np.append(self.run_evaluations, np.array([run.evaluations for run in runs], np.int64)),
             np.append(self.run_value, [run.value for run in runs]),

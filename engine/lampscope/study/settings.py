@@ -13,6 +13,8 @@ from lampscope.study.sources import rows
 from lampscope.study.state import State
 
 MOST_SEEDS = 5_000
+#: Of the random numbers.
+LARGEST_SEED = 2**128
 _TRIALS_AT_ONCE = 10
 NEIGHBORHOODS = (*lifting.NEIGHBORHOODS, "best")
 
@@ -54,7 +56,8 @@ SETTINGS = {
 }
 #: The defaults where there is an objective. With no spread a seed never leaves the span of its
 #: neighbours, and the search stalls; and poor neighbours pull it toward poor minima.
-SEARCH_DEFAULTS: dict[str, Any] = {"spread": 0.05, "neighborhood": "best"}
+SEARCH_SPREAD = 0.05
+_SEARCH_DEFAULTS = {"spread": SEARCH_SPREAD, "neighborhood": "best"}
 
 
 def check(name: str, value: Any) -> Any:
@@ -62,17 +65,13 @@ def check(name: str, value: Any) -> Any:
 
 
 def get(state: State, name: str) -> Any:
-    value = check(name, state[f"setting.{name}"])
-    if value is None and name in SEARCH_DEFAULTS and rows.recipe(state).value is not None:
-        return SEARCH_DEFAULTS[name]
-    if (
-        value is None
-        and name == "count"
-        and rows.recipe(state).value
-        and not rows.is_problem(state)
-    ):
+    if (value := check(name, state.setting(name))) is not None:
+        return value
+    if name in _SEARCH_DEFAULTS and rows.recipe(state).value:
+        return _SEARCH_DEFAULTS[name]
+    if name == "count" and rows.recipe(state).value and not rows.source(state).optimizes:
         return _TRIALS_AT_ONCE
-    return SETTINGS[name].default if value is None else value
+    return SETTINGS[name].default
 
 
 def run_settings(state: State) -> RunSettings:

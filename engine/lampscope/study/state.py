@@ -2,46 +2,60 @@
 
 import threading
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+from msgspec import field
 from numpy.typing import NDArray
 
-from lampscope.study.minima import Ledger
+from lampscope.study.minima import Minima
 from lampscope.workspace.file import Document, Workspace
 from lampscope.workspace.packing import digest, pack_array, unpack_array
+from lampscope.workspace.records import FIELDS, Documents
 
 T = TypeVar("T")
 _CACHE_LOCK = threading.Lock()
 
 
-@dataclass(frozen=True)
-class State:
-    """The documents and merged runs of one moment. It never changes, so threads may share it."""
+class State(Documents, frozen=True, kw_only=True):
+    """The documents and merged runs of one moment. It never changes, so threads may share it.
+
+    Each declared document is an attribute. `documents` has them all, by their stored names.
+    """
 
     workspace: Workspace
     documents: Mapping[str, Document]
-    ledger: Ledger
+    minima: Minima = field(name="merged runs")  # The stored name "minima" is a document's.
     cache: dict[object, dict[Hashable, Any]]
 
-    def __getitem__(self, name: str) -> Any:
-        """A document's value, which must not be modified, or None if there is none."""
-        return self.documents[name].value if name in self.documents else None
+    def holding(self, documents: Mapping[str, Document]) -> "State":
+        """This state with other documents."""
+        records = {
+            FIELDS[name].name: document.value
+            for name, document in documents.items()
+            if name in FIELDS and document.value is not None
+        }
+        shared = {"workspace": self.workspace, "minima": self.minima, "cache": self.cache}
+        return State(documents=documents, **shared | records)  # type: ignore[arg-type]
+
+    def setting(self, name: str) -> object:
+        """A setting as it is stored, unchecked, or None."""
+        document = self.documents.get(f"setting.{name}")
+        return document and document.value
 
     def revision(self, *names: str) -> str:
         """Text that changes whenever one of the named documents does."""
         stored = self.documents
         return digest(",".join(stored[n].digest if n in stored else "" for n in names).encode())
 
-    def supposing(self, changes: Mapping[str, Any]) -> "State":
+    def supposing(self, changes: Mapping[str, object]) -> "State":
         """The state that these changes would give. Nothing is stored."""
-        changed = {name: Document.of(value) for name, value in changes.items()}
-        return replace(self, documents={**self.documents, **changed})
+        changed = {name: Document.of(name, value) for name, value in changes.items()}
+        return self.holding({**self.documents, **changed})
 
     def rng(self, *purpose: int) -> np.random.Generator:
         """Random numbers that depend on the study's seed and on `purpose` alone."""
-        return np.random.default_rng([self["about"]["seed"], *purpose])
+        return np.random.default_rng([self.about.seed, *purpose])
 
     def load(self, blob: str) -> NDArray[Any]:
         return unpack_array(self.workspace.blob(blob))
@@ -84,5 +98,15 @@ def derived(
     *reads: "str | Derived[Any]", keep: int = 1
 ) -> Callable[[Callable[..., T]], Derived[T]]:
     """Declare the documents and derived values that a function reads. `keep` results are cached."""
+    return lambda function: Derived(function, _documents(reads), keep)
+
+
+def reading(*reads: "str | Derived[Any]") -> Callable[[State], str]:
+    """A key that changes when any of these documents or derived values does."""
+    names = _documents(reads)
+    return lambda state: state.revision(*names)
+
+
+def _documents(reads: "tuple[str | Derived[Any], ...]") -> tuple[str, ...]:
     names = {name for each in reads for name in ([each] if isinstance(each, str) else each.reads)}
-    return lambda function: Derived(function, tuple(sorted(names)), keep)
+    return tuple(sorted(names))

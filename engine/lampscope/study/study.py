@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
-from lampscope.study.minima import Ledger
+from msgspec.structs import replace
+
+from lampscope.study.minima import Minima
 from lampscope.study.sources import rows
+from lampscope.study.sources.problem import space_of
 from lampscope.study.state import State
 from lampscope.workspace import history, runs
 from lampscope.workspace.file import Workspace
@@ -22,17 +23,17 @@ class Study:
 
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
-        self._last = State(workspace, {}, Ledger(), {})
+        self._last = State(workspace=workspace, documents={}, minima=Minima(), cache={})
 
     def now(self) -> State:
         """The study as it now stands in the file, whoever changed it."""
         with self.workspace.reading():
             last = self._last
-            state = replace(last, documents=self.workspace.documents())
+            state = last.holding(self.workspace.documents())
             if state.revision("minima") != last.revision("minima"):
-                new = runs.merged(self.workspace, len(last.ledger.runs))
-                ledger = last.ledger.extended(new, rows.space(state).dims, rows.sign(state))
-                state = replace(state, ledger=ledger)
+                new = runs.merged(self.workspace, len(last.minima.runs))
+                minima = last.minima.extended(new, space_of(state).dims, rows.ranking(state))
+                state = replace(state, minima=minima)
             self._last = state
             return state
 
@@ -49,7 +50,7 @@ class Study:
                 self._last = before
                 raise
 
-    def put(self, changes: Mapping[str, Any], undo_as: str | None = None) -> None:
+    def put(self, changes: Mapping[str, object], undo_as: str | None = None) -> None:
         """Store documents. With `undo_as` they make one step of the history, under that label."""
         if undo_as is not None:
             history.record(self.workspace, undo_as, changes)

@@ -10,10 +10,9 @@ import pandas as pd
 
 from lampscope import checks
 from lampscope.errors import LampscopeError, quoted
-from lampscope.kernels.threads import one_blas_thread
-from lampscope.strategies.trials import next_trials
 from lampscope.study import begin, export, settings
-from lampscope.study.sources import rows
+from lampscope.study.runs import evidence
+from lampscope.study.sources import past_trials, rows
 from lampscope.tables.names import words
 from lampscope.tables.read import read_table
 from lampscope.tables.roles import chosen_roles
@@ -34,11 +33,34 @@ def suggest(
     maximize: bool = False,
     random_state: int | None = 0,
 ) -> pd.DataFrame:
-    """`n` distinct trials to make next, the most promising first, with an empty value column.
+    """Suggest the trials to make next, from a table of past ones.
 
-    `table` is a `Table`, or a path or DataFrame for `read_table`; `value` names its column of
-    results. The trials have the table's own parameter columns and units, and stay within the
-    ranges and categories tried. Rows without a result count as failures, and are steered clear of.
+    Parameters
+    ----------
+    table : Table, DataFrame or path
+        The past trials. Rows without a result count as failures, and are steered clear of.
+    n : int, default 10
+        The number of trials.
+    value : str, optional
+        The column of results, if the table does not say.
+    maximize : bool, default False
+        Whether higher results are better.
+    random_state : int or None, default 0
+        The seed of every random choice. None draws one.
+
+    Returns
+    -------
+    DataFrame
+        Distinct trials, the most promising first, with an empty column for their results. They have
+        the table's own columns and units, and stay within the ranges and categories tried.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import lampscope as ls
+    >>> past = pd.DataFrame({"heat": [1.5, 2.5, 4.5], "time": [3.2, 1.1, 2.3], "loss": [5, 2, 4.5]})
+    >>> ls.suggest(past, 2, value="loss").columns.tolist()
+    ['heat', 'time', 'loss']
     """
     n = checks.whole(n, "The number of trials", 1, settings.MOST_SEEDS)
     seed = secrets.randbits(32) if random_state is None else random_state
@@ -46,12 +68,12 @@ def suggest(
     state = (
         begin.from_table(trials, seed=seed).now().supposing({"setting.maximize": bool(maximize)})
     )
-    if not len(rows.ranking(state)):
+    if not len(rows.best_first(state)):
         raise LampscopeError(
             f"The column {quoted(trials.value)} is empty. Fill in some results first."
         )
-    with one_blas_thread():
-        found = next_trials(state, n, state.rng())
+    _, proposal = evidence.ask(state, "none", n, state.rng())
+    found = past_trials.from_cube(state, proposal.seeds)
     if len(found) < n:
         raise LampscopeError(
             f"Only {len(found):,} untried combinations were found within the ranges tried; "

@@ -7,21 +7,24 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
 
 import numpy as np
 
 from lampscope.errors import LampscopeError
 from lampscope.problems.parameter import RESERVED
-from lampscope.strategies.autopilot import Course
+from lampscope.projections.lamp.regions import FARTHEST, Region
 from lampscope.study import settings
 from lampscope.study.maps import maps, results, sampling
+from lampscope.study.runs import evidence
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows
+from lampscope.study.sources.base import require
+from lampscope.study.sources.problem import batches_of, space_of
 from lampscope.study.state import State
 from lampscope.study.study import Study
 from lampscope.tables import limits
-from lampscope.workspace import history, runs, schema, shapes
+from lampscope.workspace import history, runs, schema
+from lampscope.workspace.file import Document
 
 ShapeOf = Callable[[str], tuple[int, ...]]
 
@@ -45,110 +48,85 @@ def check_file(study: Study) -> None:
     workspace = study.workspace
     # One transaction, for a job may be adding runs. They are judged outside it, so as not to wait.
     with workspace.reading():
-        workspace.verify()
+        workspace.blob_keys()
         history.verify(workspace)
         runs.verify(workspace)
         state = study.now()
-        pending, batches = runs.waiting(workspace) + runs.unmerged(workspace), rows.batches(state)
-    if rows.is_problem(state):
-        _check_runs(state, [*state.ledger.runs, *pending], batches)
-    _require(rows.is_problem(state) or not batches, "it has runs, but no problem")
-    _require(len(state.ledger.runs) == 0 or state["minima"], "its minima are not listed")
+        pending, batches = runs.waiting(workspace) + runs.unmerged(workspace), batches_of(state)
+    for batch in batches.values():
+        require(batch.stamp is None or batch.regions, "a batch has no regions")
+        evidence.memory_of(batch)
+    if batches:
+        _check_runs(state, [*state.minima.runs, *pending])
+    require(not state.minima.runs or state.minima_revision, "its minima are not listed")
     check_state(state)
 
 
 def check_state(state: State) -> None:
-    _require(state["about"], "it has no description")
-    _require(rows.is_problem(state) != bool(state["sheets"]), "it is neither table nor problem")
-    if not rows.is_problem(state):
-        _check_table(state)
+    require(state.documents.get("about", Document(None, "")).value, "it has no description")
+    require(state.about.seed <= settings.LARGEST_SEED, "its seed is too large")
+    rows.source(state).check()
     shape_of = cache(lambda blob: state.load(blob).shape)
-    for depth, level in enumerate(state["focus"] or []):
-        outer = {"focus": state["focus"][:depth] or None, "map": level["map"]}
+    for depth, level in enumerate(state.focus):
+        outer = {"focus": state.focus[:depth] or None, "map": level.map}
         _check_layout(state.supposing(outer), shape_of)
     _check_layout(state, shape_of)
     _check_results(state, shape_of)
     _check_draft(state, shape_of)
-    _require(np.isfinite(maps.steered(state).Y).all(), "its map has no finite places")
+    require(np.isfinite(maps.steered(state).Y).all(), "its map has no finite places")
     for read in (selection.mask, selection.group_codes, labels.classes, sampling.draft):
         read(state)
     for name in settings.SETTINGS:
         settings.get(state, name)
-    if (job := state["job"]) and job["state"] == "running":
-        _require(job["owner"] and isinstance(job["owner"][0], int), "its job has no owner")
+    if state.job and state.job.state == "running":
+        require(state.job.owner, "its job has no owner")
 
 
-def _require(holds: Any, fault: str) -> None:
-    if not holds:
-        raise LampscopeError(fault)
-
-
-def _check_table(state: State) -> None:
-    sheets, recipe = state["sheets"], rows.recipe(state)
-    first = rows.sheet(state, sheets[0]["blob"])
-    limits.check_shape(sum(each["rows"] for each in sheets), first.shape[1])
-    _require(set(recipe.roles) == set(first.columns), "its roles are not those of its columns")
-    for each in sheets:
-        sheet = rows.sheet(state, each["blob"])
-        fitting = len(sheet) == each["rows"] > 0 and set(sheet.columns) <= set(first.columns)
-        _require(fitting, "a sheet has the wrong rows or columns")
-    whole = rows.frame(state)
-    _require(not (whole.dtypes == np.dtype(object)).any(), "its sheets differ in a column's type")
-    _require(not recipe.value or selection.is_numeric(whole[recipe.value]), "its values are text")
-
-
-def _check_runs(state: State, every: list[runs.StoredRun], batches: dict[int, Any]) -> None:
-    space = rows.space(state)
-    for about in batches.values():
-        _require("stamp" not in about or "regions" in about, "a batch has no regions")
-        if "course" in about:
-            Course.from_json(about["course"])
+def _check_runs(state: State, every: list[runs.StoredRun]) -> None:
+    space = space_of(state)
     ended = [run for run in every if run.status != runs.WAITING]
     points = [run.seed for run in every] + [run.x for run in ended]
-    _require(all(len(x) == space.dims for x in points), "a run has the wrong number of parameters")
+    require(all(len(x) == space.dims for x in points), "a run has the wrong number of parameters")
     X = np.reshape(points, (-1, space.dims))
     # The point at which a run failed may itself be NaN.
     failed = np.array([False] * len(every) + [run.status == "failed" for run in ended], dtype=bool)
     inside = np.isclose(X, space.snap(X), 1e-6, 0) | np.outer(failed, ~space.discrete)
-    _require(inside.all(), "a run lies outside the bounds")
+    require(inside.all(), "a run lies outside the bounds")
     outputs = {name for run in ended for name in run.extras}
-    _require(outputs.isdisjoint([*space.names, *RESERVED]), "an output has a parameter's name")
+    require(outputs.isdisjoint([*space.names, *RESERVED]), "an output has a parameter's name")
     limits.check_sparse(len(outputs) * len(ended), sum(8 * len(run.extras) for run in ended))
 
 
 def _check_layout(state: State, shape_of: ShapeOf) -> None:
-    plan, shown = state["map"] or {}, rows.active(state)
-    controls = plan.get("controls", [])
-    _require(len(controls) == len(plan.get("positions", [])), "a control point has no place")
-    _require(not plan.get("offsets") or shape_of(plan["offsets"])[1] == 2, "a map is not flat")
-    if "controls" in plan:
-        usable = "stamp" in plan and (not len(shown) or (shown.find(controls) >= 0).any())
-        _require(usable, "a map has no control points")
+    layout, shown = state.map, rows.active(state)
+    require(len(layout.controls) == len(layout.positions), "a control point has no place")
+    require(not layout.offsets or shape_of(layout.offsets)[1] == 2, "a map is not flat")
+    if layout.controls:
+        usable = layout.stamp and (not len(shown) or (shown.find(layout.controls) >= 0).any())
+        require(usable, "a map has no control points")
 
 
 def _check_results(state: State, shape_of: ShapeOf) -> None:
-    stored, shown = state["results"] or [], rows.active(state)
-    _require(len({each["id"] for each in stored}) == len(stored), "two maps have one id")
-    for about in stored:
-        found = {shape_of(each["positions"]) for each in (about, *about["optima"])}
-        _require(len(found) == 1 and found.pop()[1] == about["dims"], "a map has the wrong shape")
-        curved = about["id"].isdecimal() and "fitness" in about
-        _require(curved or not about.get("history"), "a curve belongs to no method")
+    stored, shown = state.results, rows.active(state)
+    require(len({each.id for each in stored}) == len(stored), "two maps have one id")
+    for fitted in stored:
+        shape = shape_of(fitted.positions)
+        alike = all(shape_of(each.positions) == shape for each in fitted.optima)
+        require(alike and shape[1] == fitted.dims, "a map has the wrong shape")
+        require(fitted.id.isdecimal() or not fitted.history, "a curve belongs to no method")
     for result in results.available(state).values():
-        if blob := result.about["components"]:
-            _require(shape_of(blob) == (result.dims, shown.X.shape[1]), "a matrix does not fit")
-        fitting = len(result.Y) == len(shown) and (np.abs(result.Y) <= shapes.LARGEST).all()
-        _require(fitting, "a map does not fit its rows")
+        if blob := result.about.components:
+            require(shape_of(blob) == (result.dims, shown.X.shape[1]), "a matrix does not fit")
+        fitting = len(result.Y) == len(shown) and (np.abs(result.Y) <= FARTHEST).all()
+        require(fitting, "a map does not fit its rows")
 
 
 def _check_draft(state: State, shape_of: ShapeOf) -> None:
-    if draft := state["draft"]:
-        count, width = shape_of(draft["features"])
-        fitting = shape_of(draft["places"]) == (count, 2) and len(draft["values"] or []) in (
-            0,
-            count,
-        )
-        if draft["basis"] == rows.basis(state):
-            shown = rows.active(state)
+    if draft := state.draft:
+        (count, width), shown = shape_of(draft.features), rows.active(state)
+        fitting = shape_of(draft.places) == (count, 2) and len(draft.values or ()) in (0, count)
+        if draft.basis == rows.basis(state):
             fitting = fitting and len(shown) > 0 and width == shown.X.shape[1]
-        _require(fitting, "its seeds do not fit its rows")
+        require(fitting, "its seeds do not fit its rows")
+        for region in draft.regions:
+            Region.of(region.shape, region.points)

@@ -2,11 +2,12 @@
 
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
 from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
+from msgspec import Struct
+from msgspec.structs import force_setattr
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables.table import HasRoles, Role, Scaling, Table, with_role
@@ -15,11 +16,11 @@ from lampscope.wording import listed
 MissingPolicy = Literal["fill", "drop"]
 
 
-@dataclass(frozen=True)
-class Recipe(HasRoles):
+class Recipe(Struct, HasRoles, frozen=True, forbid_unknown_fields=True):
     """Roles by column name, the scaling, the columns taken as logarithms, and missing values.
 
-    Every recipe is checked as it is made, because it may come from a file or a browser.
+    Every recipe is checked as it is made, because it may come from a browser. The order of the
+    `roles` is the order of the features.
     """
 
     roles: dict[str, Role]
@@ -47,34 +48,14 @@ class Recipe(HasRoles):
         codes = self.missing_codes
         if not isinstance(codes, list | tuple) or not all(map(_is_finite_number, codes)):
             raise LampscopeError("Missing-value codes must be a list of finite numbers.")
-        object.__setattr__(self, "roles", dict(self.roles))
-        object.__setattr__(self, "log", tuple(dict.fromkeys(self.log)))
-        object.__setattr__(self, "missing_codes", tuple(dict.fromkeys(map(float, codes))))
+        force_setattr(self, "roles", dict(self.roles))
+        force_setattr(self, "log", tuple(dict.fromkeys(self.log)))
+        force_setattr(self, "missing_codes", tuple(dict.fromkeys(map(float, codes))))
 
     @classmethod
     def for_table(cls, table: Table) -> "Recipe":
         """The recipe that `table` opens with."""
         return cls(table.roles, scaling=table._scaling)
-
-    @classmethod
-    def from_json(cls, stored: Any) -> "Recipe":
-        """The recipe that `to_json` described."""
-        if not isinstance(stored, dict) or "roles" not in stored:
-            raise LampscopeError("A recipe must be an object that holds the columns' roles.")
-        known = {field.name for field in fields(cls)}
-        if unknown := [key for key in stored if key not in known]:
-            raise LampscopeError(f"A recipe has no setting {listed(unknown)}.")
-        return cls(**stored)
-
-    def to_json(self) -> dict[str, Any]:
-        """This recipe as plain data. The order of `roles` is the order of the features."""
-        return {
-            "roles": dict(self.roles),
-            "scaling": self.scaling,
-            "log": list(self.log),
-            "missing": self.missing,
-            "missing_codes": list(self.missing_codes),
-        }
 
     @property
     def ids(self) -> list[str]:

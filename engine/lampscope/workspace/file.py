@@ -12,9 +12,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from lampscope.errors import LampscopeError
-from lampscope.workspace import schema, shapes
-from lampscope.workspace.packing import BLOB_NAME, digest, pack_json, unpack_json
+from lampscope.workspace import formats, schema
+from lampscope.workspace.packing import BLOB_NAME, digest, pack_json, unpack_document
 
 # SQLite holds a whole value in memory, and none above 1 GB.
 _PART_BYTES = 2**25
@@ -36,8 +38,12 @@ class Document:
     digest: str
 
     @classmethod
-    def of(cls, value: Any) -> "Document":
-        return cls(value, "" if value is None else digest(pack_json(value).encode()))
+    def of(cls, name: str, value: object) -> "Document":
+        """`value` as it would be read back."""
+        if value is None:
+            return cls(None, "")
+        body = pack_json(value)
+        return cls(unpack_document(name, body), digest(body.encode()))
 
 
 class Workspace:
@@ -63,17 +69,20 @@ class Workspace:
                 if not any(real == its and other.close.alive for other, its in _opened.items()):
                     schema.check_header(path)
                 address = f"{real.as_uri()}?mode={'rw' if is_writable(real) else 'ro'}"
-            self.db = sqlite3.connect(
-                address, timeout=60, isolation_level=None, check_same_thread=False, uri=True
-            )
-            self.close: weakref.finalize[Any, Any] = weakref.finalize(self, self.db.close)
-            # A dashboard may go on after the script's last line.
-            self.close.atexit = False
-            self.db.execute("PRAGMA trusted_schema = OFF")
+            self._open(address)
             if path is None:
-                schema.create(self.db)
+                formats.advance(self.db, formats.newest())
             else:
                 _opened[self] = real
+
+    def _open(self, address: str) -> None:
+        self.db = sqlite3.connect(
+            address, timeout=60, isolation_level=None, check_same_thread=False, uri=True
+        )
+        self.close: weakref.finalize[Any, Any] = weakref.finalize(self, self.db.close)
+        # A dashboard may go on after the script's last line.
+        self.close.atexit = False
+        self.db.execute("PRAGMA trusted_schema = OFF")
 
     def move_to(self, path: Path) -> None:
         """Go on in a copy at `path`."""
@@ -82,14 +91,13 @@ class Workspace:
             self.close()
             self._connect(path)
 
-    def verify(self) -> None:
-        """Refuse broken pages, foreign tables, and documents of the wrong shape."""
-        with self.reading():
-            schema.check_contents(self.db, self.name)
-            self._blob_keys()
-            for name, document in self.documents().items():
-                if not shapes.is_document(name, document.value):
-                    raise schema.damaged(self.name, f"its document {name!r} has the wrong form")
+    def detach(self) -> None:
+        """Go on in a temporary copy, which is gone once it is closed."""
+        with self.lock, self._errors():
+            original, close_original = self.db, self.close
+            self._open("")
+            original.backup(self.db)
+            close_original()
 
     def save_as(self, path: Path) -> None:
         """Write a whole copy, private to the user, that appears at `path` only when complete.
@@ -158,15 +166,22 @@ class Workspace:
         body, stored = self.db.execute(query, (name,)).fetchone()
         if not isinstance(body, str) or digest(body.encode()) != stored:
             raise schema.damaged(self.name, f"the checksum of its document {name!r} is wrong")
-        return Document(unpack_json(body), stored)
+        try:
+            return Document(unpack_document(name, body), stored)
+        except msgspec.DecodeError as error:
+            raise schema.damaged(self.name, f"in its document {name!r}: {error}") from None
 
-    def put(self, name: str, value: Any) -> None:
-        """Store a document. None removes it."""
+    def put(self, name: str, value: object) -> None:
+        """Store a document, if it can be read back. None removes it."""
         with self.writing():
             if value is None:
                 self.db.execute("DELETE FROM documents WHERE name = ?", (name,))
                 return
             body = pack_json(value)
+            try:
+                unpack_document(name, body)
+            except msgspec.DecodeError as error:
+                raise LampscopeError(f"That {name} cannot be stored: {error}.") from None
             row = (name, body, digest(body.encode()))
             self.db.execute("INSERT OR REPLACE INTO documents VALUES (?, ?, ?)", row)
 
@@ -196,7 +211,7 @@ class Workspace:
             raise schema.damaged(self.name, "the checksum of a stored array is wrong")
         return data
 
-    def _blob_keys(self) -> set[str]:
+    def blob_keys(self) -> set[str]:
         return {key for (key,) in self.db.execute("SELECT DISTINCT digest FROM blobs")}
 
     def drop_unused_blobs(self) -> None:
@@ -207,7 +222,7 @@ class Workspace:
             )
             used = {key for (text,) in texts for key in BLOB_NAME.findall(text)}
             now, noted = time.time(), self.documents().get("unused", Document({}, "")).value or {}
-            since = {key: min(noted.get(key, now), now) for key in sorted(self._blob_keys() - used)}
+            since = {key: min(noted.get(key, now), now) for key in sorted(self.blob_keys() - used)}
             kept = {key: then for key, then in since.items() if now - then < GRACE_SECONDS}
             self.db.executemany(
                 "DELETE FROM blobs WHERE digest = ?", [(key,) for key in since.keys() - kept]

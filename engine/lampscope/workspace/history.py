@@ -1,19 +1,20 @@
 """Undo and redo. A step holds each changed document as it was before and after."""
 
 from collections.abc import Mapping
-from typing import Any
+
+import msgspec
 
 from lampscope.errors import LampscopeError
-from lampscope.workspace import schema, shapes
+from lampscope.workspace import schema
 from lampscope.workspace.file import Workspace
-from lampscope.workspace.packing import pack_json, unpack_json
+from lampscope.workspace.packing import pack_json, unpack_document
 
 STEPS_KEPT = 200
 #: Runs are never taken back, so neither are the documents that describe them.
 _PERMANENT = {"about", "problem", "seeds", "minima"}
 
 
-def record(workspace: Workspace, label: str, changes: Mapping[str, Any]) -> None:
+def record(workspace: Workspace, label: str, changes: Mapping[str, object]) -> None:
     """Store the documents in `changes`, as one step that can be undone."""
     with workspace.writing():
         stored, db = workspace.documents(), workspace.db
@@ -48,10 +49,15 @@ def travel(workspace: Workspace, redo: bool) -> str:
             raise LampscopeError(f"There is nothing to {'redo' if redo else 'undo'}.")
         db = workspace.db
         (changes,) = db.execute("SELECT changes FROM history WHERE id = ?", step[:1]).fetchone()
-        for name, states in unpack_json(changes).items():
+        for name, states in _unpack_step(changes).items():
             workspace.put(name, states[redo])
         db.execute("UPDATE history SET undone = ? WHERE id = ?", (not redo, step[0]))
         return step[1]
+
+
+def _unpack_step(changes: str) -> dict[str, list[object]]:
+    step = msgspec.json.decode(changes, type=dict[str, tuple[msgspec.Raw, msgspec.Raw]])
+    return {name: [unpack_document(name, each) for each in pair] for name, pair in step.items()}
 
 
 def verify(workspace: Workspace) -> None:
@@ -59,10 +65,6 @@ def verify(workspace: Workspace) -> None:
     with workspace.reading():
         steps = workspace.db.execute("SELECT * FROM history").fetchall()
     for number, _, undone, changes in steps:
-        sound = all(
-            name not in _PERMANENT and shapes.is_document(name, value)
-            for name, (before, after) in unpack_json(changes).items()
-            for value in (before, after)
-        )
+        sound = _PERMANENT.isdisjoint(_unpack_step(changes))
         if not sound or undone not in (0, 1) or not 0 < number < 2**53:
             raise schema.damaged(workspace.name, f"step {number} of its history has the wrong form")

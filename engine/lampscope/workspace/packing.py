@@ -1,4 +1,4 @@
-"""Arrays, frames and sets of rows as plain bytes or text. Nothing here can run code."""
+"""Records, arrays, frames and sets of rows as plain bytes or text. Nothing here can run code."""
 
 import base64
 import hashlib
@@ -8,6 +8,7 @@ import re
 import zlib
 from typing import Any
 
+import msgspec
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
@@ -15,23 +16,35 @@ from numpy.typing import NDArray
 from lampscope.arrays import Bools
 from lampscope.tables import limits
 from lampscope.tables.options import Options
+from lampscope.workspace.records import FIELDS
 
 BLOB_NAME = re.compile(r"blob:([0-9a-f]{24})")
+_DEEPEST = 20
 
 
 def digest(data: bytes | memoryview) -> str:
     return hashlib.sha256(data).hexdigest()[:24]
 
 
-def pack_json(value: Any) -> str:
-    """Strict JSON. Half a surrogate pair, which no table or page can hold, becomes "?"."""
-    text = json.dumps(value, allow_nan=False, ensure_ascii=False, separators=(",", ":"))
+def pack_json(value: object) -> str:
+    """A record as strict JSON. Half a surrogate pair, which no page can hold, becomes "?"."""
+    plain = msgspec.to_builtins(value, enc_hook=lambda numpy_value: numpy_value.tolist())
+    text = json.dumps(plain, allow_nan=False, ensure_ascii=False, separators=(",", ":"))
     return text.encode(errors="replace").decode()
 
 
-def unpack_json(text: str) -> Any:
-    """The value, made as strict as `pack_json` would have."""
-    return json.loads(pack_json(json.loads(text)))
+def unpack_document(name: str, text: str | msgspec.Raw) -> Any:
+    """The record that is declared for `name`, or else plain JSON. Null stands for no document."""
+    if name in FIELDS:
+        return msgspec.json.decode(text, type=FIELDS[name].type | None)
+    if not _is_shallow(value := msgspec.json.decode(text)):
+        raise msgspec.ValidationError("It is nested too deeply")
+    return value
+
+
+def _is_shallow(value: Any, depth: int = 0) -> bool:
+    inner = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    return depth < _DEEPEST and all(_is_shallow(item, depth + 1) for item in inner)
 
 
 def pack_array(array: NDArray[Any]) -> memoryview:

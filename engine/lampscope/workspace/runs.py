@@ -1,19 +1,21 @@
 """Batches of local runs. A run is stored as a seed, then as finished, then as merged."""
 
-import json
 import math
 import secrets
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+import msgspec
 import numpy as np
 
 from lampscope.arrays import Floats
 from lampscope.optimizers.run import Run
-from lampscope.workspace import schema, shapes
+from lampscope.problems.function import Extras
+from lampscope.workspace import schema
 from lampscope.workspace.file import Workspace
-from lampscope.workspace.packing import pack_json, unpack_json
+from lampscope.workspace.packing import pack_json
+from lampscope.workspace.records import Batch, Scalar
 
 WAITING = "waiting"
 
@@ -58,14 +60,20 @@ class StoredRun:
     seconds: float
     trace: Floats
     message: str
-    extras: dict[str, Any]
+    extras: Extras
     minimum: int | None
 
 
 def add_batch(
-    workspace: Workspace, about: dict[str, Any], seeds: Floats, values: Floats, places: Floats
+    workspace: Workspace,
+    about: Batch,
+    seeds: Floats,
+    values: Floats | None = None,
+    places: Floats | None = None,
 ) -> int:
     """Store seeds that wait to be run, and return their batch's number."""
+    values = np.full(len(seeds), np.nan) if values is None else values
+    places = np.full((len(seeds), 2), np.nan) if places is None else places
     with workspace.writing():
         db = workspace.db
         batch = db.execute("INSERT INTO batches (body) VALUES (?)", (pack_json(about),)).lastrowid
@@ -137,18 +145,15 @@ def unmerged(workspace: Workspace, before: int | None = None) -> list[StoredRun]
     return _select(workspace, condition, WAITING, 2**62 if before is None else before)
 
 
-def batches(workspace: Workspace) -> dict[int, dict[str, Any]]:
+def batches(workspace: Workspace) -> dict[int, Batch]:
     with workspace.reading():
         rows = workspace.db.execute("SELECT id, body FROM batches ORDER BY id")
-        return {batch: json.loads(body) for batch, body in rows}
+        return {batch: msgspec.json.decode(body, type=Batch) for batch, body in rows}
 
 
 def verify(workspace: Workspace) -> None:
     """Refuse runs and batches that contradict one another."""
     with workspace.reading():
-        bodies = workspace.db.execute("SELECT body FROM batches").fetchall()
-        if not all(shapes.fits(unpack_json(body), shapes.BATCH) for (body,) in bodies):
-            raise schema.damaged(workspace.name, "a batch has the wrong form")
         if any(workspace.db.execute(f"{query} LIMIT 1").fetchall() for query in _FAULTS):
             raise schema.damaged(workspace.name, "its runs contradict one another")
 
@@ -180,17 +185,15 @@ def _parse(*row: Any) -> StoredRun:
     )
 
 
-def _pack_extras(extras: dict[str, Any]) -> str:
+def _pack_extras(extras: Extras) -> str:
     # JSON has neither NaN nor infinity.
     return pack_json(
         {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in extras.items()}
     )
 
 
-def _unpack_extras(text: str) -> dict[str, Any]:
-    extras = unpack_json(text)
-    if not shapes.fits(extras, shapes.EXTRAS):
-        raise ValueError("a run's outputs are not numbers or text")
+def _unpack_extras(text: str) -> Extras:
+    extras = msgspec.json.decode(text, type=dict[str, Scalar])
     return {name: math.nan if value is None else value for name, value in extras.items()}
 
 

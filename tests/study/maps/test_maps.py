@@ -9,7 +9,7 @@ import literal
 from lampscope.projections.lamp.lifting import Lifter
 from lampscope.projections.lamp.regions import Region
 from lampscope.study import begin
-from lampscope.study.analysis import fitting, overview
+from lampscope.study.analysis import fitting, subsample
 from lampscope.study.maps import maps, results, sampling
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
@@ -70,7 +70,7 @@ def test_a_result_belongs_to_the_rows_that_it_was_fitted_to(study):
     assert results.available(study.now()) == {}
     assert len(maps.current(study.now()).Y) == 40
     selection.leave_isolation(study)
-    assert maps.current(study.now()).result.about["id"] == key
+    assert maps.current(study.now()).result.about.id == key
 
 
 @given(seeds, st.integers(3, 12))
@@ -118,13 +118,13 @@ def test_the_best_neighbourhood_is_the_best_quarter_of_the_nearest(maximize):
 
 
 def test_a_sample_keeps_rare_classes_outliers_the_best_and_the_selection(monkeypatch):
-    monkeypatch.setattr(overview, "MOST_ROWS", 1000)
+    monkeypatch.setattr(subsample, "MOST_ROWS", 1000)
     table = np.random.default_rng(0).normal(size=(30_000, 5))
     table[:, 3], table[[7, 8], 3], table[9, 0], table[10, 4] = 0, 1, 50, -9
     study = study_of(table, label=3, value=4)
-    assert {7, 8, 9, 10} <= set(overview.sample(study.now())[:700])
+    assert {7, 8, 9, 10} <= set(subsample.sample(study.now())[:700])
     selection.choose_ids(study, range(500, 900))
-    sample = overview.sample(study.now())
+    sample = subsample.sample(study.now())
     assert set(range(500, 900)) <= set(sample)
     assert len(set(sample)) == len(sample) < 1400
 

@@ -1,5 +1,4 @@
 import itertools
-import json
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -10,15 +9,16 @@ from hypothesis import strategies as st
 
 import lampscope as ls
 from lampscope.projections.lamp.lifting import Lifter
-from lampscope.strategies.autopilot import next_course
+from lampscope.strategies.autopilot import remember
 from lampscope.strategies.forecast import best_first
 from lampscope.strategies.moves import MOVES, rank_map
 from lampscope.study import begin
 from lampscope.study.maps import maps, results, sampling
-from lampscope.study.runs import autopilot, loop
+from lampscope.study.runs import autopilot, evidence, loop
 from lampscope.study.sources import rows
+from lampscope.study.sources.problem import batches_of
 from lampscope.workspace import runs
-from lampscope.workspace.packing import pack_rows
+from lampscope.workspace.packing import pack_json, pack_rows
 
 
 def explored(name="rastrigin", dims=8, n=40, **options):
@@ -32,7 +32,7 @@ def own(func, bounds, **options):
 
 
 def abouts(ex):
-    return list(rows.batches(ex._study.now()).values())
+    return list(batches_of(ex._study.now()).values())
 
 
 def assert_outlined(state, seeds, count):
@@ -77,9 +77,11 @@ def test_the_box_follows_a_dragged_or_fitted_map_and_the_seeds_do_not():
 def test_isolated_rows_are_the_only_evidence():
     study = explored(n=200)._study
     ids = np.flatnonzero(rows.active(study.now()).X[:, 0] > 0.65)
-    hidden = np.ones(len(study.now().ledger), dtype=bool)
+    hidden = np.ones(len(study.now().minima), dtype=bool)
     hidden[ids] = False
-    state = study.now().supposing({"focus": [{"hidden": pack_rows(hidden)}], "map": None})
+    state = study.now().supposing(
+        {"focus": [{"hidden": pack_rows(hidden), "map": None}], "map": None}
+    )
     seeds = autopilot.propose(state, 30)
     assert_outlined(state, seeds, 30)
     assert seeds.features[:, 0].mean() > 0.65
@@ -127,9 +129,9 @@ def test_exactly_n_runs_are_made_from_nothing(n):
     assert len(ex.auto(n).runs) == n
     assert set(totals) == ({n} if n else set())
     for index, about in enumerate(abouts(ex)):
-        assert about["origin"] == ("random" if index < 3 else "map")
-        assert index < 3 or (about["reason"] and len(about["regions"]) == 1)
-        assert len(json.dumps(about)) < 600
+        assert about.origin == ("random" if index < 3 else "map")
+        assert index < 3 or (about.reason and len(about.regions) == 1)
+        assert len(pack_json(about)) < 600
 
 
 def test_waiting_seeds_go_first_and_never_exceed_n():
@@ -174,8 +176,10 @@ def test_it_beats_random_restarts_by_far():
 
 def test_a_solved_problem_widens_its_hops_and_explores():
     ex = explored("styblinski-tang", 2).auto(160)
-    assert next_course(ex._study.now()).spreads["hop"] > MOVES["hop"].spread
-    assert any(about.get("reason", "").startswith("Unexplored") for about in abouts(ex))
+    state = ex._study.now()
+    last = evidence.round_of(state, len(abouts(ex)))
+    assert remember(evidence.evidence_of(state, "auto"), last).spreads["hop"] > MOVES["hop"].spread
+    assert any(about.reason.startswith("Unexplored") for about in abouts(ex))
 
 
 @pytest.mark.parametrize("method", ["auto", "none"])
@@ -263,4 +267,4 @@ def test_merging_late_changes_neither_the_minima_nor_the_reported_best(monkeypat
     study, heard = explored(n=1)._study, []
     loop.queue_random(study, 30)
     loop.Runner(study, ls.objective("rastrigin", 8), callback=heard.append).run()
-    assert heard[-1].best == loop.best_value(study.now()) < study.now().ledger.value[0]
+    assert heard[-1].best == loop.best_value(study.now()) < study.now().minima.value[0]

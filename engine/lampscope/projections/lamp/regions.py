@@ -1,49 +1,58 @@
 """Shapes drawn on a map: which points lie in one, and places spread over one."""
 
-from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
+from msgspec import Meta, Struct
 
 from lampscope import checks
 from lampscope.arrays import Bools, Floats
 from lampscope.errors import LampscopeError
 
 _LEAST_POINTS = {"point": 1, "box": 2, "lasso": 3, "curve": 2}
+#: The square of a distance between such coordinates is still finite.
+FARTHEST = 1e150
+_Coordinate = Annotated[float, Meta(ge=-FARTHEST, le=FARTHEST)]
+Place = tuple[_Coordinate, _Coordinate]
 
 
-@dataclass(frozen=True)
-class Region:
+def as_places(P: Floats) -> tuple[Place, ...]:
+    return tuple((x, y) for x, y in P.tolist())
+
+
+class Region(Struct, frozen=True):
     """A "point", a "box" by two corners, a "lasso" by its outline, or a "curve"."""
 
-    shape: str
-    points: Floats
+    shape: Literal["point", "box", "lasso", "curve"]
+    points: Annotated[tuple[Place, ...], Meta(min_length=1)]
 
     @classmethod
-    def from_json(cls, stored: Any) -> "Region":
-        shape = checks.choice(stored["shape"], "The shape", _LEAST_POINTS)
-        return cls(shape, checks.places(stored["points"], _LEAST_POINTS[shape]))
+    def of(cls, shape: Any, points: Any) -> "Region":
+        """A region from what a script or a browser gave."""
+        shape = checks.choice(shape, "The shape", _LEAST_POINTS)
+        return cls(shape, as_places(checks.places(points, _LEAST_POINTS[shape])))
 
-    def to_json(self) -> dict[str, Any]:
-        return {"shape": self.shape, "points": self.points.tolist()}
+    @property
+    def corners(self) -> Floats:
+        return np.array(self.points)
 
     def contains(self, P: Floats) -> Bools:
-        low, high = self.points.min(axis=0), self.points.max(axis=0)
+        low, high = self.corners.min(axis=0), self.corners.max(axis=0)
         x, y = P.T
         inside: Bools = (x >= low[0]) & (x <= high[0]) & (y >= low[1]) & (y <= high[1])
         if self.shape == "lasso":
-            inside[inside] = _in_polygon(P[inside], self.points)
+            inside[inside] = _in_polygon(P[inside], self.corners)
         return inside
 
     def places(self, count: int, rng: np.random.Generator) -> Floats:
         """`count` places spread evenly over the region. A point is one place."""
         if self.shape == "point":
-            return self.points[:1]
+            return self.corners[:1]
         if self.shape == "curve":
-            along = np.append(0, np.cumsum(np.hypot(*np.diff(self.points, axis=0).T)))
+            along = np.append(0, np.cumsum(np.hypot(*np.diff(self.corners, axis=0).T)))
             marks = (np.arange(count) + 0.5) / count * along[-1]
-            return np.column_stack([np.interp(marks, along, axis) for axis in self.points.T])
-        low, size, shift = self.points.min(axis=0), np.ptp(self.points, axis=0), rng.random(2)
+            return np.column_stack([np.interp(marks, along, axis) for axis in self.corners.T])
+        low, size, shift = self.corners.min(axis=0), np.ptp(self.corners, axis=0), rng.random(2)
         tries = count
         while tries <= 1024 * count + 2**16:
             # The R2 sequence: every run of its points covers a square without clumps.

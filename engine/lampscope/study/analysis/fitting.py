@@ -10,8 +10,9 @@ from lampscope.errors import LampscopeError
 from lampscope.progress import Callback
 from lampscope.projections import catalog
 from lampscope.study.maps import results
-from lampscope.study.selection import labels, selection
+from lampscope.study.selection import labels
 from lampscope.study.sources import rows
+from lampscope.study.sources.columns import as_floats, is_numeric
 from lampscope.study.state import State
 from lampscope.study.study import Study
 
@@ -34,7 +35,7 @@ def fit(
     method: str,
     *,
     dims: int = 2,
-    options: dict[str, Any] | None = None,
+    options: dict[str, object] | None = None,
     precomputed: bool = False,
     weights: str | None = None,
     seed: int = 0,
@@ -56,11 +57,15 @@ def fit(
 
 def keep(study: Study, fitted_to: State, method: str, found: catalog.Result, **about: Any) -> str:
     """Store a result, and return its id."""
-    marks = ["3-D"] * (found.embedding.shape[1] == 3) + ["stopped"] * bool(about.get("stopped"))
+    title, marks = catalog.METHODS[method].title, []
+    if found.embedding.shape[1] == 3:
+        marks.append("3-D")
+    if about.get("stopped"):
+        marks.append("stopped")
     return results.add(
         study,
         fitted_to,
-        catalog.METHODS[method].title + f" ({', '.join(marks)})" * bool(marks),
+        f"{title} ({', '.join(marks)})" if marks else title,
         found.embedding,
         found.components,
         optima=found.optima,
@@ -77,6 +82,6 @@ def keep(study: Study, fitted_to: State, method: str, found: catalog.Result, **a
 
 def _weights(state: State, name: str) -> Floats:
     column = rows.column(state, name)
-    if not selection.is_numeric(column) or not (rows.numbers(column) >= 0).all():
+    if not is_numeric(column) or not (as_floats(column) >= 0).all():
         raise LampscopeError(f"The weights in {name!r} must all be numbers, 0 or more.")
-    return rows.numbers(column)
+    return as_floats(column)

@@ -9,9 +9,10 @@ from lampscope.execution.batch import evaluate
 from lampscope.kernels.neighbors import nearest
 from lampscope.problems.objective import Objective
 from lampscope.study import settings
-from lampscope.study.analysis import overview
+from lampscope.study.analysis import subsample
 from lampscope.study.maps import maps, sampling
 from lampscope.study.sources import rows
+from lampscope.study.sources.problem import space_of
 from lampscope.study.state import State, derived
 
 SIDE = 56
@@ -28,7 +29,7 @@ class Terrain:
     note: str = ""
 
 
-@derived(sampling.lifter, rows.sign, "setting.neighbors", "setting.neighborhood")
+@derived(sampling.lifter, rows.ranking, "setting.neighbors", "setting.neighborhood")
 def terrain(state: State, objective: Objective | None) -> Terrain:
     """The objective at each place's image, or without one the image's distance to any row."""
     through, Y = sampling.lifter(state), maps.current(state).Y
@@ -39,11 +40,11 @@ def terrain(state: State, objective: Objective | None) -> Terrain:
     k = sampling.neighbor_count(state, settings.get(state, "neighbors"), neighborhood)
     images, note = through.through(grid, sampling.neighbors(state, grid, k, neighborhood)), ""
     if objective is not None:
-        heights = evaluate(objective, rows.space(state).unembed(images))
+        heights = evaluate(objective, space_of(state).unembed(images))
     else:
         X = rows.active(state).X
         if X.size > _MOST_CELLS:
-            X = X[overview.sample(state)[: max(100, _MOST_CELLS // X.shape[1])]]
+            X = X[subsample.sample(state)[: max(100, _MOST_CELLS // X.shape[1])]]
             note = f"among {len(X):,} sampled rows"
         heights = np.linalg.norm(images - X[nearest(X, images, 1)[:, 0]], axis=1)
     return Terrain(low, high, heights.reshape(SIDE, SIDE), note)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 
 from lampscope import checks
 from lampscope.arrays import Floats, Floats32, Ints
@@ -25,6 +26,7 @@ from lampscope.projections.lamp.controls import (
     place_controls,
     usual_count,
 )
+from lampscope.projections.lamp.regions import as_places
 from lampscope.quality.distortion import (
     Distortion,
     distortion,
@@ -32,16 +34,15 @@ from lampscope.quality.distortion import (
     fitted_scale,
 )
 from lampscope.study.maps import results
-from lampscope.study.sources import rows
+from lampscope.study.sources import rows, sheets
 from lampscope.study.state import State, derived
 from lampscope.study.study import Study
+from lampscope.workspace.records import Layout
 
 _LEAST_CONTROLS = 3
 _MOST_BY_HAND = 1_000
 # A layout made from fewer rows says too little about the space to be worth keeping.
 _SETTLED_ROWS = 8
-
-Layout = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -60,11 +61,11 @@ class Map:
     @property
     def key(self) -> str | None:
         """The id of the stored result, or None for the LAMP map."""
-        return self.result.about["id"] if self.result else None
+        return self.result.about.id if self.result else None
 
     @property
     def is_of_dissimilarities(self) -> bool:
-        return bool(self.result and self.result.about.get("precomputed"))
+        return bool(self.result and self.result.about.precomputed)
 
     def place(self, features: Floats) -> Floats:
         return self.result.place(features) if self.result else self.lamp.project(features)
@@ -76,10 +77,14 @@ def _layout_of_first(state: State, count: int) -> Layout:
     X = shown.X[:count]
     at = choose_controls(X, usual_count(count), state.rng()) if count else shown.ids
     positions = place_controls(X[at]) if count else np.empty((0, 2))
-    if not rows.is_problem(state) and len(at) < count:
+    if not rows.source(state).optimizes and len(at) < count:
         positions = among_the_rest(X[at], positions)
-    stamp = f"{rows.basis(state)}-{count}"
-    return {"stamp": stamp, "controls": shown.ids[at].tolist(), "positions": positions.tolist()}
+    return _with_controls(state, Layout(f"{rows.basis(state)}-{count}"), at, positions)
+
+
+def _with_controls(state: State, plan: Layout, at: Ints, positions: Floats) -> Layout:
+    controls = tuple(rows.active(state).ids[at].tolist())
+    return replace(plan, controls=controls, positions=as_places(positions))
 
 
 def fresh_layout(state: State) -> Layout:
@@ -90,14 +95,13 @@ def fresh_layout(state: State) -> Layout:
 
 
 def layout(state: State) -> Layout:
-    stored = state["map"] or {}
-    if stored.get("controls"):
-        return stored
+    if state.map.controls:
+        return state.map
     # While the first runs come in, the map is laid out again only when its rows have quadrupled.
     count = len(rows.active(state))
     if count >= _SETTLED_ROWS:
         count = _SETTLED_ROWS * 4 ** int(math.log2(count / _SETTLED_ROWS) / 2)
-    return {**_layout_of_first(state, count), **stored}
+    return replace(_layout_of_first(state, count), result=state.map.result)
 
 
 def _images(state: State, lamp: Controls) -> Floats:
@@ -118,35 +122,35 @@ def _images(state: State, lamp: Controls) -> Floats:
 def steered(state: State) -> Map:
     """The LAMP map, whether or not it is on show."""
     shown, plan = rows.active(state), layout(state)
-    at = shown.find(plan["controls"])
-    positions = np.array(plan["positions"], dtype=np.float64).reshape(len(at), 2)[at >= 0]
+    at = shown.find(plan.controls)
+    positions = np.array(plan.positions, dtype=np.float64).reshape(len(at), 2)[at >= 0]
     at = at[at >= 0]
     lamp = Controls(shown.X[at], positions)
     Y = _images(state, lamp).copy()
-    if plan.get("offsets"):
-        offsets = state.load(plan["offsets"])[: len(Y)]
+    if plan.offsets:
+        offsets = state.load(plan.offsets)[: len(Y)]
         Y[: len(offsets)] += offsets
     Y[at] = positions
-    return Map(Y, at, plan["stamp"], lamp)
+    return Map(Y, at, plan.stamp, lamp)
 
 
 @derived(steered, "results")
 def current(state: State) -> Map:
-    result = results.available(state).get((state["map"] or {}).get("result"))
+    result = results.available(state).get(state.map.result)
     if result is None or result.dims != 2:
         return steered(state)
     return Map(result.Y, np.empty(0, dtype=np.int64), result.revision, steered(state).lamp, result)
 
 
 def steered_title(state: State) -> str:
-    start = (state["map"] or {}).get("start")
+    start = state.map.start
     return f"{start}, steered" if start else "LAMP"
 
 
 @derived(current)
 def distortions(state: State) -> Distortion:
     now = current(state)
-    if now.is_of_dissimilarities and rows.is_square(state):
+    if now.is_of_dissimilarities and sheets.is_square(state):
         return distortion_from_distances(rows.dissimilarities(state), now.Y)
     return distortion(rows.active(state).X, now.Y, rescale=now.result is not None)
 
@@ -203,7 +207,7 @@ def show(study: Study, result: str | None) -> None:
     with study.editing() as state:
         if result is not None:
             checks.choice(result, "The map", results.available(state))
-        study.put({"map": {**(state["map"] or {}), "result": result}}, "change the map")
+        study.put({"map": replace(state.map, result=result)}, "change the map")
 
 
 def steer(study: Study) -> None:
@@ -214,7 +218,7 @@ def steer(study: Study) -> None:
             raise LampscopeError("This is a LAMP map already: drag its ringed control points.")
         at = choose_controls(X, usual_count(len(X)), state.rng())
         Y = now.Y * fitted_scale(X[at], now.Y[at])
-        plan = _pinned(state, at, Y, {"stamp": secrets.token_hex(8), "start": now.result.title})
+        plan = _pinned(state, at, Y, Layout(secrets.token_hex(8), start=now.result.title))
         study.put({"map": plan}, f"steer from {now.result.title}")
 
 
@@ -224,13 +228,13 @@ def promote(study: Study) -> None:
         shown, plan = rows.active(state), layout(state)
         if len(shown) < _SETTLED_ROWS:
             return
-        if not (state["map"] or {}).get("controls"):
-            study.put({"map": {**fresh_layout(state), **(state["map"] or {})}})
+        if not state.map.controls:
+            study.put({"map": replace(fresh_layout(state), result=state.map.result)})
             return
         now = steered(state)
         newest = int(now.controls.max()) + 1
         at, candidates = now.controls.tolist(), shown.X[newest:]
-        best = rows.ranking(state)[:1].tolist()
+        best = rows.best_first(state)[:1].tolist()
         if best and best[0] >= newest and len(at) < MOST_CONTROLS + 50:
             at += best
         gaps = np.min([distances_to(candidates, shown.X[i]) for i in at], axis=0)
@@ -246,13 +250,12 @@ def _pinned(state: State, at: Ints, Y: Floats, plan: Layout) -> Layout:
     """A layout with the controls `at`, in which every row stands at `Y`."""
     shown = rows.active(state)
     offsets = Y - _images(state, Controls(shown.X[at], Y[at]))
-    controls = {"controls": shown.ids[at].tolist(), "positions": Y[at].tolist()}
-    return {**plan, **controls, "offsets": state.store(offsets)}
+    return replace(_with_controls(state, plan, at, Y[at]), offsets=state.store(offsets))
 
 
 def _store(study: Study, state: State, at: Ints, positions: Floats, label: str) -> None:
-    controls = {"controls": rows.active(state).ids[at].tolist(), "positions": positions.tolist()}
-    study.put({"map": {**layout(state), **controls, "stamp": secrets.token_hex(8)}}, label)
+    plan = replace(layout(state), stamp=secrets.token_hex(8))
+    study.put({"map": _with_controls(state, plan, at, positions)}, label)
 
 
 def _steerable(state: State) -> Map:

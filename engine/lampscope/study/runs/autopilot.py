@@ -1,11 +1,11 @@
-"""The autopilot: it chooses a box, says why, and repeats the what-if loop.
+"""Boxes that a strategy chooses: one as a suggestion, or one after another on autopilot.
 
 Seeds for an objective depend on the stored rows and runs, and never on the layout of the map on
 show, which a stop or a drag may change. The box is drawn round where that map places them.
 """
 
 from collections import Counter
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,15 +13,13 @@ from lampscope import checks
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError
 from lampscope.kernels.neighbors import nearest
-from lampscope.kernels.threads import one_blas_thread
 from lampscope.projections.lamp.regions import Region
-from lampscope.strategies import trials as autopilot_trials
-from lampscope.strategies.autopilot import Course, has_gained, next_course
-from lampscope.strategies.moves import ELITE, MOVES, Ground, square
+from lampscope.strategies.base import Proposal
+from lampscope.strategies.moves import ELITE, square
 from lampscope.study import settings
 from lampscope.study.maps import maps, sampling
 from lampscope.study.maps.sampling import Seeds
-from lampscope.study.runs import loop
+from lampscope.study.runs import evidence, loop
 from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope.workspace import runs
@@ -29,7 +27,6 @@ from lampscope.workspace import runs
 # Until there are this many runs and minima, random starts teach more than any box.
 _FIRST_RUNS, _FIRST_MINIMA = 30, 3
 _LEAST_BOX, _MOST_BOX = 10, 1_000
-_KNOWN_ROWS = 1_000
 _GAP_TRIES = 2_000
 
 
@@ -45,29 +42,10 @@ def propose(state: State, count: int | None = None) -> Seeds:
     draft = sampling.draft(state)
     again = [int(state.revision("draft").encode().hex(), 16)] if draft else []
     rng = state.rng(sampling.next_generation(state), *again)
-    if not len(rows.ranking(state)):
+    if not len(rows.best_first(state)):
         return _widest_gap(state, count, rng)
-    if not rows.is_problem(state) or settings.get(state, "optimizer") == "none":
-        return _trials(state, count, rng)
-    course = next_course(state)
-    return _starts(state, course, _due(state, course), count, rng)
-
-
-def _due(state: State, course: Course) -> str:
-    """The move to suggest: the next after one that was passed over, or was run in vain."""
-    names = list(MOVES)
-    by_reason = {MOVES[name].reason: name for name in names}
-    following = dict(zip(names, names[1:] + names[:1], strict=True))
-    if (draft := sampling.draft(state)) and draft.seeds.reason in by_reason:
-        return following[by_reason[draft.seeds.reason]]
-    batch, about = max(rows.batches(state).items())
-    if "course" in about:
-        return course.move
-    if about.get("reason") not in by_reason:
-        # A blend gains much on some problems and nothing on others. This move seldom fails.
-        return "sparse"
-    move = by_reason[about["reason"]]
-    return move if has_gained(state, batch) else following[move]
+    method, declined = settings.get(state, "optimizer"), draft.seeds.move if draft else None
+    return _outlined(state, evidence.ask(state, method, count, rng, True, declined)[1])
 
 
 def fly(runner: loop.Runner, n: int) -> None:
@@ -79,45 +57,24 @@ def fly(runner: loop.Runner, n: int) -> None:
             runner.run(batch)
     while runner.done < goal and not runner.must_halt():
         state = study.now()
-        made = len(state.ledger.runs)
+        made = len(state.minima.runs)
         # Boxes grow with the record, so that a long search is not spent on choosing them.
         count = min(goal - runner.done, int(np.clip(made // 40, _LEAST_BOX, _MOST_BOX)))
-        if made < _FIRST_RUNS or len(state.ledger) < _FIRST_MINIMA:
+        if made < _FIRST_RUNS or len(state.minima) < _FIRST_MINIMA:
             runner.run(loop.queue_random(study, count))
             continue
         rng = state.rng(sampling.next_generation(state))
-        if runner.settings.method == "none":
-            seeds, about = _trials(state, count, rng), {}
-        else:
-            course = next_course(state)
-            seeds = _starts(state, course, course.move, count, rng)
-            about = {"course": asdict(course)}
-        # The user may have moved the map meanwhile; the box belongs to the one that it was put on.
-        runner.run(loop.queue_seeds(study, seeds, None, stamp=maps.current(state).stamp, **about))
+        strategy, proposal = evidence.ask(state, runner.settings.method, count, rng)
+        seeds = _outlined(state, proposal)
+        runner.run(loop.queue_seeds(study, seeds, strategy=strategy, memory=proposal.memory))
 
 
-def _starts(state: State, course: Course, move: str, count: int, rng: np.random.Generator) -> Seeds:
-    """Starts for local runs."""
-    X, best = rows.active(state).X, rows.ranking(state)[:ELITE]
-    known = X[rng.choice(len(X), min(len(X), _KNOWN_ROWS), replace=False)]
-    ground = Ground(X[best], known, course.anchor(state, len(best), rng))
-    with one_blas_thread():
-        seeds = MOVES[move].seeds(ground, course.ladder(move, count)[:, None], rng)
-    space = rows.space(state)
-    return _outlined(state, space.embed(space.unembed(seeds)), MOVES[move].reason)
-
-
-def _trials(state: State, count: int, rng: np.random.Generator) -> Seeds:
-    with one_blas_thread():
-        trials = autopilot_trials.next_trials(state, count, rng)
-    return _outlined(state, rows.to_features(state, trials), autopilot_trials.REASON)
-
-
-def _outlined(state: State, features: Floats, reason: str) -> Seeds:
-    now = maps.current(state)
+def _outlined(state: State, proposal: Proposal) -> Seeds:
+    now, features = maps.current(state), rows.source(state).from_cube(proposal.seeds)
     places, margin = now.place(features), 0.01 * _extent(now.Y)
-    box = Region("box", np.array([places.min(axis=0) - margin, places.max(axis=0) + margin]))
-    return Seeds(features, places, [box], min(ELITE, len(now.Y)), reason)
+    box = Region.of("box", [places.min(axis=0) - margin, places.max(axis=0) + margin])
+    neighbors = min(ELITE, len(now.Y))
+    return Seeds(features, places, (box,), now.stamp, neighbors, proposal.reason, proposal.move)
 
 
 def _extent(Y: Floats) -> float:

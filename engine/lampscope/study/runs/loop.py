@@ -19,10 +19,12 @@ from lampscope.progress import Callback, Progress
 from lampscope.study.maps import maps, sampling
 from lampscope.study.maps.sampling import Seeds
 from lampscope.study.sources import imports, rows
+from lampscope.study.sources.problem import problem_of, space_of
 from lampscope.study.state import State
 from lampscope.study.study import Study
 from lampscope.wording import counted
 from lampscope.workspace import runs
+from lampscope.workspace.records import Batch
 
 _MERGED_AT_ONCE = 10_000
 # A merge, and redrawing after it, take time by the minima known. So merges are spaced out by them.
@@ -32,48 +34,38 @@ _MERGE_SECONDS_A_MINIMUM = 5e-6
 def queue_random(study: Study, count: int) -> int:
     """Queue runs from random starts, and return their batch."""
     with study.editing() as state:
-        starts = rows.space(state).random(state.rng(sampling.next_generation(state)), count)
-        return _queue(study, {"origin": "random"}, starts)
+        starts = space_of(state).random(state.rng(sampling.next_generation(state)), count)
+        return runs.add_batch(study.workspace, Batch("random", count), starts)
 
 
 def queue_seeds(study: Study, seeds: Seeds, values: Floats | None = None, **about: Any) -> int:
-    with study.editing() as state:
-        about = {
-            "origin": "map",
-            "stamp": maps.current(state).stamp,
-            "regions": [region.to_json() for region in seeds.regions],
-            "reason": seeds.reason,
-            **about,
-        }
-        return _queue(study, about, rows.space(state).unembed(seeds.features), values, seeds.places)
+    """Queue runs from seeds, and return their batch. `about` gives further fields of it."""
+    starts = space_of(study.now()).unembed(seeds.features)
+    batch = Batch(
+        "map",
+        len(starts),
+        stamp=seeds.stamp,
+        regions=seeds.regions,
+        reason=seeds.reason,
+        move=seeds.move,
+        **about,
+    )
+    return runs.add_batch(study.workspace, batch, starts, values, seeds.places)
 
 
 def queue_draft(study: Study) -> None:
     with study.editing() as state:
         if draft := sampling.draft(state):
-            queue_seeds(study, draft.seeds, draft.values, stamp=draft.stamp)
+            queue_seeds(study, draft.seeds, draft.values)
             sampling.set_draft(study, None)
 
 
-def _queue(
-    study: Study,
-    about: dict[str, Any],
-    starts: Floats,
-    values: Floats | None = None,
-    places: Floats | None = None,
-) -> int:
-    count = len(starts)
-    values = np.full(count, np.nan) if values is None else values
-    places = np.full((count, 2), np.nan) if places is None else places
-    return runs.add_batch(study.workspace, {**about, "size": count}, starts, values, places)
-
-
-def import_results(study: Study, frame: pd.DataFrame, value: str, **about: Any) -> str:
+def import_results(study: Study, frame: pd.DataFrame, value: str, source: str | None = None) -> str:
     """Add finished results as a generation, and say what became of them."""
     with study.editing() as state:
-        results, words = imports.as_runs(rows.space(state), frame, value)
+        results, words = imports.as_runs(space_of(state), frame, value)
         starts = np.array([run.x for run in results])
-        batch = _queue(study, {"origin": "imported", **about}, starts)
+        batch = runs.add_batch(study.workspace, Batch("imported", len(starts), source), starts)
         seeds = [run for run in runs.waiting(study.workspace) if run.batch == batch]
         runs.finish(study.workspace, zip(seeds, results, strict=True))
         sampling.tick_off(study, frame)
@@ -84,12 +76,12 @@ def import_results(study: Study, frame: pd.DataFrame, value: str, **about: Any) 
 def _merge(study: Study, before: int | None = None) -> None:
     with study.editing() as state:
         finished = runs.unmerged(study.workspace, before)
-        space, tolerance = rows.space(state), state["problem"]["tolerance"]
+        space, tolerance = space_of(state), problem_of(state).tolerance
         # Runs that are matched together are compared pair by pair if they all end at one place.
         for first in range(0, len(finished), _MERGED_AT_ONCE):
-            ledger = study.now().ledger
-            reached = ledger.match(finished[first : first + _MERGED_AT_ONCE], space, tolerance)
-            runs.assign(study.workspace, reached, len(ledger.runs))
+            minima = study.now().minima
+            reached = minima.match(finished[first : first + _MERGED_AT_ONCE], space, tolerance)
+            runs.assign(study.workspace, reached, len(minima.runs))
 
 
 def settle(study: Study) -> None:
@@ -164,7 +156,7 @@ class Runner:
         starts = np.array([run.seed for run in wave])
         open_runs = np.ones(len(wave), dtype=bool)
         options = {"executor": self.executor, "should_stop": self.must_halt}
-        gap = _MERGE_SECONDS_A_MINIMUM * len(self.study.now().ledger)
+        gap = _MERGE_SECONDS_A_MINIMUM * len(self.study.now().minima)
         due = time.monotonic() + gap
         with closing(run_batch(self.objective, starts, settings, **options)) as groups:
             for group in groups:
@@ -183,22 +175,20 @@ class Runner:
         self.evaluations += sum(run.evaluations or settings.max_evaluations or 0 for run in group)
         self._costs += [run.evaluations for run in group if run.status != "failed"]
         if self.callback is not None and group:
-            better = np.fmax if self.objective.maximize else np.fmin
             values = [self._best, best_value(self.study.now()), *(run.value for run in group)]
-            self._best = float(better.reduce(values))
+            self._best = self.objective._ranking.best(values)
             progress = Progress(self.done, group[-1].value, self._best, self.total, "local runs")
             if self.callback(progress):
                 self.halted = "Stopped"
 
 
 def best_value(state: State) -> float:
-    sign, values = rows.sign(state), state.ledger.value
-    return float(sign * (sign * values).min()) if len(values) else np.nan
+    return rows.ranking(state).best(state.minima.value)
 
 
 def cost(state: State, objective: Objective, settings: RunSettings) -> tuple[float, float | None]:
     """The evaluations that one more run should take, and its seconds once any run is timed."""
-    recent = [run for run in state.ledger.runs[-200:] if run.evaluations]
+    recent = [run for run in state.minima.runs[-200:] if run.evaluations]
     spent = sum(run.evaluations for run in recent)
     searched = [run.evaluations for run in recent if run.status == "converged"]
     evaluations = float(typical_evaluations(objective, settings))
@@ -212,14 +202,14 @@ def cost(state: State, objective: Objective, settings: RunSettings) -> tuple[flo
 
 def outcome(before: State, after: State, halted: str = "") -> str:
     """What the runs between two states came to, in a few words."""
-    made = after.ledger.runs[len(before.ledger.runs) :]
+    made = after.minima.runs[len(before.minima.runs) :]
     failed = [run for run in made if run.status == "failed"]
-    new, best = len(after.ledger) - len(before.ledger), best_value(after)
+    new, best = len(after.minima) - len(before.minima), best_value(after)
     # A repeat of the best minimum may beat it in digits that are never shown.
     is_same = f"{best:.6g}" == f"{best_value(before):.6g}"
-    parts = [f"{halted}."] * bool(halted)
-    parts.append(f"{counted(len(made), 'run')} found {new:,} new {rows.optima(after, new)}.")
-    if len(after.ledger):
+    parts = [f"{halted}."] if halted else []
+    parts.append(f"{counted(len(made), 'run')} found {new:,} new {rows.ranking(after).noun(new)}.")
+    if len(after.minima):
         parts.append(f"{'The best is still' if is_same else 'New best:'} {best:.6g}.")
     if cut := sum(run.status == "budget" for run in made):
         parts.append(f"{cut:,} met a limit before converging.")

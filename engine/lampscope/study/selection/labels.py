@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from msgspec.structs import replace
 
 from lampscope import checks
 from lampscope.arrays import Bools, Ints
@@ -15,6 +16,7 @@ from lampscope.study.sources import rows
 from lampscope.study.state import State, derived
 from lampscope.study.study import Study
 from lampscope.workspace.packing import pack_rows, unpack_rows
+from lampscope.workspace.records import Labels
 
 _MOST_CLASSES = 50
 _MAP_KEY = "labels"
@@ -41,26 +43,31 @@ def as_categories(column: pd.Series) -> tuple[Ints, list[str]]:
     return codes, list(texts.str.removesuffix(".0") if column.dtype.kind == "f" else texts)
 
 
+def _stored(state: State) -> Labels:
+    return state.labels or Labels({})
+
+
 @derived(rows.active, "labels")
 def classes(state: State) -> Classes:
-    shown, stored, column = rows.active(state), state["labels"] or {}, rows.recipe(state).label
+    shown, stored, column = rows.active(state), _stored(state), rows.recipe(state).label
     known, names = np.full(len(shown), -1), list[str]()
     if column is not None:
         known, names = as_categories(rows.cleaned(state)[column])
         known = known[shown.ids]
     guesses = np.full(len(shown), -1)
-    for into, part in ((known, "given"), (guesses, "guessed")):
-        for name, members in stored.get(part, {}).items():
-            names += [name] * (name not in names)
+    for into, part in ((known, stored.given), (guesses, stored.guessed)):
+        for name, members in part.items():
+            if name not in names:
+                names.append(name)
             into[shown.unpack(members)] = names.index(name)
     return Classes(
-        names, known, np.where(known >= 0, known, guesses), shown.unpack(stored.get("disagrees"))
+        names, known, np.where(known >= 0, known, guesses), shown.unpack(stored.disagrees)
     )
 
 
 def proposed(state: State) -> Ints:
     """The rows that would be most useful to label next."""
-    at = rows.active(state).find((state["labels"] or {}).get("next", []))
+    at = rows.active(state).find(_stored(state).next)
     return at[at >= 0]
 
 
@@ -69,7 +76,7 @@ def name_selection(study: Study, name: str | None) -> None:
     with study.editing() as state:
         shown = rows.active(state)
         chosen = shown.spread(selection.require(state), False)
-        earlier = (state["labels"] or {}).get("given", {})
+        earlier = _stored(state).given
         members = {key: unpack_rows(text, shown.total) & ~chosen for key, text in earlier.items()}
         if name is not None:
             name = checks.name(name, "A label")
@@ -98,7 +105,7 @@ def cluster(study: Study, count: int) -> None:
 
     checks.whole(count, "The number of clusters", 2, _MOST_CLASSES)
     fitted_to = study.now()
-    codes = labelling.cluster(rows.active(fitted_to).X, count, fitted_to["about"]["seed"])
+    codes = labelling.cluster(rows.active(fitted_to).X, count, fitted_to.about.seed)
     given = {f"Cluster {k + 1}": selection.packed(fitted_to, codes == k) for k in np.unique(codes)}
     with study.editing():
         _refit(study, given, f"label {count} clusters")
@@ -107,7 +114,7 @@ def cluster(study: Study, count: int) -> None:
 def propose(study: Study) -> None:
     """Guess from the labels so far, and select the row to label next."""
     with study.editing() as state:
-        _refit(study, (state["labels"] or {}).get("given", {}), "propose rows to label")
+        _refit(study, _stored(state).given, "propose rows to label")
         if not len(proposed(study.now())):
             raise LampscopeError("Every row has a label already.")
         _select_next(study)
@@ -116,20 +123,19 @@ def propose(study: Study) -> None:
 def _refit(study: Study, given: dict[str, str], label: str) -> None:
     from lampscope.projections import labelling
 
-    state = study.now().supposing({"labels": {"given": given}})
+    state = study.now().supposing({"labels": Labels(given)})
     shown, now = rows.active(state), classes(state)
-    guess = labelling.guess_labels(shown.X, now.known, state["about"]["seed"])
-    stored = {"given": given, "next": shown.ids[guess.next_rows].tolist()}
-    changes = {"labels": stored}
+    guess = labelling.guess_labels(shown.X, now.known, state.about.seed)
+    stored, changes = Labels(given, next=tuple(shown.ids[guess.next_rows].tolist())), {}
     if len(np.unique(now.known[now.known >= 0])) > 1:
-        stored["guessed"] = {
+        guessed = {
             now.names[k]: selection.packed(state, guess.classes == k)
             for k in np.unique(guess.classes)
         }
-        stored["disagrees"] = selection.packed(state, guess.disagrees)
+        stored = Labels(given, guessed, selection.packed(state, guess.disagrees), stored.next)
         _keep_map(study, state, guess)
-        changes["map"] = {**(state["map"] or {}), "result": _MAP_KEY}
-    study.put(changes, label)
+        changes["map"] = replace(state.map, result=_MAP_KEY)
+    study.put({"labels": stored, **changes}, label)
 
 
 def restore_map(study: Study) -> None:
@@ -137,8 +143,8 @@ def restore_map(study: Study) -> None:
     from lampscope.projections import labelling
 
     state = study.now()
-    if (state["labels"] or {}).get("guessed"):
-        seed = state["about"]["seed"]
+    if _stored(state).guessed:
+        seed = state.about.seed
         _keep_map(
             study, state, labelling.guess_labels(rows.active(state).X, classes(state).known, seed)
         )

@@ -9,7 +9,9 @@ import pandas as pd
 from lampscope.errors import LampscopeError
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
+from lampscope.study.sources.columns import is_numeric
 from lampscope.study.state import State
+from lampscope.workspace.records import Brush
 
 # A query takes these for its own values, even in backticks.
 _PANDAS_WORDS = ("Timestamp", "datetime", "list", "tuple", "inf", "Inf", "__debug__")
@@ -49,27 +51,29 @@ def _reference(name: str, names: Iterable[str]) -> str:
     return f"@df[{_literal(name)}]"
 
 
-def _clause(name: str, column: pd.Series, brush: selection.Brush, codes: list[float]) -> str:
+def _clause(name: str, column: pd.Series, brush: Brush, codes: list[float]) -> str:
     options = []
-    if not selection.is_numeric(column):
+    if not is_numeric(column):
         text = name if column.dtype == "str" else f"{name}.astype('str')"
-        values = ", ".join(map(_literal, brush["values"]))
-        options = [f"{text}.isin([{values}])"] * bool(values) + [f"{name}.isna()"] * brush[
-            "missing"
-        ]
+        values = ", ".join(map(_literal, brush.values))
+        if values:
+            options.append(f"{text}.isin([{values}])")
+        if brush.missing:
+            options.append(f"{name}.isna()")
         return " or ".join(options) or f"{name}.isin([])"
     if column.dtype == np.float32:
         with np.errstate(over="ignore"):
             codes = [code for code in np.array(codes, np.float32).tolist() if np.isfinite(code)]
     if column.dtype != np.float64 and (column.dtype == np.float32 or column.hasnans):
         name += ".astype('float64')"
-    for low, high in brush["ranges"]:
-        inside = [code for code in codes if low <= code <= high]
-        options.append(
-            f"{low!r} <= {name} <= {high!r}" + f" and not {name}.isin({inside})" * bool(inside)
-        )
-    if brush["missing"]:
+    for low, high in brush.ranges:
+        options.append(f"{low!r} <= {name} <= {high!r}")
+        if inside := [code for code in codes if low <= code <= high]:
+            options[-1] += f" and not {name}.isin({inside})"
+    if brush.missing:
         # Infinity counts as missing, and times 0 it is NaN.
         blank = ".mul(0).isna()" if (column.abs() == np.inf).any() else ".isna()"
-        options += [name + blank, *[f"{name}.isin({codes})"] * bool(codes)]
+        options.append(name + blank)
+        if codes:
+            options.append(f"{name}.isin({codes})")
     return " or ".join(options) or f"{name}.isin([])"

@@ -10,9 +10,10 @@ import pandas as pd
 
 from lampscope.errors import LampscopeError, quoted
 from lampscope.optimizers.run import Run
+from lampscope.problems.function import Extras
 from lampscope.problems.parameter import RESERVED
 from lampscope.problems.space import Space
-from lampscope.study.sources import rows
+from lampscope.study.sources.columns import as_floats
 from lampscope.tables.frames import plain_frame
 from lampscope.tables.read import read_table
 from lampscope.tables.table import Table
@@ -32,7 +33,7 @@ def as_runs(space: Space, frame: pd.DataFrame, value: str) -> tuple[list[Run], s
     X, frame = space.coordinates(frame), plain_frame(frame, [])
     if value not in frame.columns:
         raise LampscopeError(f"The results have no column {value!r} to take as their values.")
-    values = rows.numbers(pd.to_numeric(frame[value], errors="coerce"))
+    values = as_floats(pd.to_numeric(frame[value], errors="coerce"))
     if np.isnan(values).all():
         raise LampscopeError(f"The column {value!r} holds no numbers. Fill in the results first.")
     others = [name for name in frame if name != value and name not in space.names]
@@ -73,7 +74,7 @@ def news(
     left = " and ".join(f"{count:,} {why}" for why, count in counts.items() if count)
     if (blank | repeated).all():
         raise LampscopeError(f"Nothing is new: the file has {left}.")
-    return sheet[~blank & ~repeated], f" Left out: {left}." * bool(left)
+    return sheet[~blank & ~repeated], f" Left out: {left}." if left else ""
 
 
 def row_keys(frame: pd.DataFrame) -> Iterator[tuple[str, ...]]:
@@ -89,7 +90,7 @@ def _cells(column: pd.Series) -> list[Any]:
     return (column if column.dtype.kind in "iufb" else column.astype("str")).tolist()
 
 
-def _run(x: Any, value: float, extras: dict[str, Any]) -> Run:
+def _run(x: Any, value: float, extras: Extras) -> Run:
     if np.isnan(value):
         return Run(x, value, value, 0, 0.0, "failed", "Imported without a value.", extras)
     return Run(x, value, value, 0, 0.0, "evaluated", "", extras)

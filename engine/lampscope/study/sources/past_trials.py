@@ -1,13 +1,15 @@
 """What a table of past trials shows about its parameters: log scales, levels and conditions."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from msgspec.structs import replace
 
 from lampscope.arrays import Bools, Floats, Ints
-from lampscope.study.sources import rows
+from lampscope.study.sources import sheets
+from lampscope.study.sources.columns import as_floats, is_numeric
 from lampscope.study.state import State, derived
 from lampscope.tables.encoder import Encoder
 
@@ -17,24 +19,20 @@ _TRIALS_A_LEVEL = 3
 _CHANCE = 0.05
 
 
-@derived(rows.cleaned, rows.synthetic)
+@derived(sheets.cleaned)
 def past(state: State) -> pd.DataFrame:
     """The parameters of every real trial, on show or not."""
-    return rows.cleaned(state).loc[~rows.synthetic(state), rows.recipe(state).features]
-
-
-def _is_number(column: pd.Series) -> bool:
-    return column.dtype.kind in "iuf"
+    return sheets.cleaned(state).loc[~sheets.generations(state)[1], sheets.recipe(state).features]
 
 
 def _seen(column: pd.Series) -> Floats:
-    values = rows.numbers(column)
+    values = as_floats(column)
     return values[~np.isnan(values)]
 
 
 def _looks_logarithmic(column: pd.Series) -> bool:
     """Whether the values span decades, and crowd at the low end of a linear scale."""
-    if not _is_number(column) or not len(seen := _seen(column)) or seen.min() <= 0:
+    if not is_numeric(column) or not len(seen := _seen(column)) or seen.min() <= 0:
         return False
     low, middle, high = np.quantile(np.unique(seen), [0, 0.5, 1])
     return bool(high >= 30 * low and middle - low < 0.15 * (high - low))
@@ -43,14 +41,14 @@ def _looks_logarithmic(column: pd.Series) -> bool:
 @derived(past)
 def log_scales(state: State) -> tuple[str, ...]:
     guessed = (name for name, column in past(state).items() if _looks_logarithmic(column))
-    return (*rows.recipe(state).log, *guessed)
+    return (*sheets.recipe(state).log, *guessed)
 
 
 @derived(log_scales)
 def cube(state: State) -> Encoder:
     """Trials to the unit cube and back, whatever scaling the map uses."""
-    recipe = replace(rows.recipe(state), scaling="minmax", log=log_scales(state), missing="fill")
-    return Encoder(rows.sheet(state, state["sheets"][0]["blob"]), recipe)
+    recipe = replace(sheets.recipe(state), scaling="minmax", log=log_scales(state), missing="fill")
+    return Encoder(sheets.first(state), recipe)
 
 
 @derived(past)
@@ -58,7 +56,7 @@ def levels(state: State) -> dict[str, Floats]:
     """The values of each numeric parameter that takes only a few, again and again."""
     found = {}
     for name, column in past(state).items():
-        if _is_number(column):
+        if is_numeric(column):
             seen = _seen(column)
             distinct = np.unique(seen)
             if 0 < len(distinct) <= min(_MOST_LEVELS, len(seen) / _TRIALS_A_LEVEL):
@@ -79,8 +77,8 @@ class Condition:
 
     def holds(self, trials: pd.DataFrame) -> Bools:
         parent = trials[self.parent]
-        if _is_number(parent):
-            at = _nearest(self.applies.index.to_numpy(np.float64), rows.numbers(parent))
+        if is_numeric(parent):
+            at = _nearest(self.applies.index.to_numpy(np.float64), as_floats(parent))
             return self.applies.to_numpy()[at] & parent.notna().to_numpy()
         barred = self.applies.index[~self.applies]
         return (parent.notna() & ~parent.isin(barred)).to_numpy()
@@ -92,7 +90,7 @@ def _explain(given: pd.Series, parent: pd.Series) -> tuple[float, Condition] | N
     if not share.isin([0, 1]).all() or given[parent.isna()].any():
         return None
     applies = share == 1
-    threshold = _is_number(parent) and np.count_nonzero(np.diff(applies)) == 1
+    threshold = is_numeric(parent) and np.count_nonzero(np.diff(applies)) == 1
     trials, blank = len(given), int((~given).sum())
     patterns = math.lgamma(trials + 1) - math.lgamma(blank + 1) - math.lgamma(trials - blank + 1)
     rules = math.log(2) * (1 if threshold else len(share))
@@ -102,10 +100,10 @@ def _explain(given: pd.Series, parent: pd.Series) -> tuple[float, Condition] | N
 @derived(past)
 def conditions(state: State) -> dict[str, Condition]:
     """The parameters that are blank exactly where another one says so. Parents come first."""
-    trials, value = past(state), rows.recipe(state).value
+    trials, value = past(state), sheets.recipe(state).value
     if value is not None:
         # A trial that crashed may never have drawn some of its parameters.
-        trials = trials[rows.cleaned(state)[value].notna()[trials.index]]
+        trials = trials[sheets.cleaned(state)[value].notna()[trials.index]]
     blanks = trials.isna().sum().sort_values(kind="stable")
     children = blanks.index[(blanks > 0) & (blanks < len(trials))]
     parents = [name for name in trials if len(children) and trials[name].nunique() <= _MOST_LEVELS]
@@ -124,7 +122,7 @@ def _blanked(state: State, units: pd.DataFrame) -> pd.DataFrame:
     for name, condition in conditions(state).items():
         column = trials[name]
         # Whole numbers and booleans stay what they are only in a type that has a blank.
-        if _is_number(column) and not (_seen(past(state)[name]) % 1).any():
+        if is_numeric(column) and not (_seen(past(state)[name]) % 1).any():
             column = column.round().astype("Int64")
         elif column.dtype.kind == "b":
             column = column.astype("boolean")
@@ -137,7 +135,7 @@ def on_levels(state: State, units: pd.DataFrame) -> pd.DataFrame:
     trials = units.copy()
     for name, values in levels(state).items():
         warp = np.log if name in log_scales(state) and values[0] > 0 else np.asarray
-        moved = values[_nearest(warp(values), warp(rows.numbers(units[name])))]
+        moved = values[_nearest(warp(values), warp(as_floats(units[name])))]
         trials[name] = pd.Series(moved, units.index).where(units[name].notna())
         trials[name] = trials[name].astype(units[name].dtype)
     return _blanked(state, trials)
@@ -166,9 +164,14 @@ def as_trials(state: State, units: pd.DataFrame) -> pd.DataFrame:
     A parameter that does not apply is blank. One that has only taken a few levels takes the
     nearest, unless the trial would then be a repeat.
     """
-    if rows.is_problem(state) or rows.recipe(state).value is None:
+    if state.recipe is None or state.recipe.value is None:
         return units
     trials = on_levels(state, units)
     return trials.where(
         pd.Series(untried(state, trials), units.index), _blanked(state, units), axis=0
     )
+
+
+def from_cube(state: State, seeds: Floats) -> pd.DataFrame:
+    """Points of the unit cube as trials that could be run."""
+    return as_trials(state, cube(state).inverse(seeds, clip=True))

@@ -16,7 +16,7 @@ _KEPT = 100
 _SELECTED = 2_000
 
 
-@derived(labels.classes, rows.ranking)
+@derived(labels.classes, rows.best_first)
 def _by_priority(state: State) -> Ints:
     X, codes = rows.active(state).X, labels.classes(state).shown
     shuffled = state.rng().permutation(len(X))
@@ -27,7 +27,7 @@ def _by_priority(state: State) -> Ints:
     each, in_turn = max(5, 3 * _KEPT // len(classes)), codes[shuffled]
     rare = [shuffled[in_turn == code][:each] for code in classes]
     first = state.rng().permutation(
-        np.unique(np.hstack([rows.ranking(state)[:_KEPT], outliers, *rare]))
+        np.unique(np.hstack([rows.best_first(state)[:_KEPT], outliers, *rare]))
     )
     size = min(MOST_ROWS, max(2 * _SELECTED, _MOST_CELLS // X.shape[1]))
     return np.append(first, shuffled[~np.isin(shuffled, first, kind="table")])[:size]
