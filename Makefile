@@ -37,7 +37,7 @@ bench: $(VENV)/.bench chromium  ## Every figure of docs/performance.md. DATA=fol
 	$(call measure,$(BENCHMARKS))
 
 fuzz: $(VENV)/.dev  ## Five minutes on each parser.
-	$(call measure,fuzz/tables fuzz/problems fuzz_workspaces)
+	$(call measure,fuzz/tables fuzz/problems fuzz/workspaces)
 
 chromium: $(VENV)/.dev
 	$(BIN)/python tests/get_chromium.py

@@ -24,7 +24,7 @@ from scipy.optimize import basinhopping
 from scipy.spatial.distance import pdist, squareform
 
 import lampscope as ls
-from harness import best_time, report
+from harness import best_time, finish, report
 from lampscope.problems.builtin import BUILTIN
 from lampscope.projections.evolution_strategy import rank_weights
 from lampscope.strategies import moves as autopilot_moves
@@ -248,3 +248,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    finish()

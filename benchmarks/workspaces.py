@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import lampscope as ls
-from harness import cost, report
+from harness import cost, finish, report
 from lampscope.study import begin
 
 
@@ -39,3 +39,4 @@ def main():
 
 if __name__ == "__main__":
     main()
+    finish()

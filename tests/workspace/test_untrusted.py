@@ -1,4 +1,4 @@
-"""A workspace may come from anyone. benchmarks/fuzz_workspaces.py looks for more such cases."""
+"""A workspace may come from anyone. benchmarks/fuzz/workspaces.py looks for more such cases."""
 
 import io
 import json

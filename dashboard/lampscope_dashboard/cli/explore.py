@@ -42,7 +42,8 @@ def command(out: Path | None, runs: int, **given: Any) -> None:
     elif not given["estimate"]:
         raise LampscopeError("Name a file for the minima with --out, such as --out minima.csv.")
     problem.check(given)
-    shared.refuse(["same_model"] * (not given["workspace"]), "without --workspace")
+    if not given["workspace"]:
+        shared.refuse(["same_model"], "without --workspace")
     from lampscope.optimizers.local import RunSettings
     from lampscope.study import begin
     from lampscope.study.runs import loop
@@ -92,7 +93,8 @@ def _estimate(runner: "Runner", runs: int) -> str:
     evaluations, seconds = loop.cost(state, runner.objective, runner.settings)
     timed = f" and {wording.duration(left * seconds)} of one worker's time" if seconds else ""
     needed = f"{left:,} runs need about {left * evaluations:,.0f} evaluations{timed}."
-    return f"{done:,} runs are done already. " * bool(done) + (needed if left else "None is left.")
+    earlier = f"{done:,} runs are done already. " if done else ""
+    return earlier + (needed if left else "None is left.")
 
 
 def _search(runner: "Runner", runs: int) -> str:

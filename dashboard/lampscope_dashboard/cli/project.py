@@ -77,8 +77,10 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
     chosen = METHODS.get(method) or check(method, 0, 0)
     options = dict(each.split("=", 1) for each in given["options"])
     chosen.settings(options)
-    shared.refuse(["matrix"] * (not chosen.linear), f"to {chosen.title}, which is not linear")
-    shared.refuse(["weights"] * (not chosen.weighted), f"to {chosen.title}")
+    if not chosen.linear:
+        shared.refuse(["matrix"], f"to {chosen.title}, which is not linear")
+    if not chosen.weighted:
+        shared.refuse(["weights"], f"to {chosen.title}")
     study, weights = _study(file, given)
     state = study.now()
     fitting.check(state, method)

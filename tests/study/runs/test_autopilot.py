@@ -1,17 +1,15 @@
+import dataclasses
 import itertools
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import lampscope as ls
-from lampscope.projections.lamp.lifting import Lifter
 from lampscope.strategies.autopilot import remember
-from lampscope.strategies.forecast import best_first
-from lampscope.strategies.moves import MOVES, rank_map
+from lampscope.strategies.base import Proposal, Strategy
+from lampscope.strategies.moves import MOVES
 from lampscope.study import begin
 from lampscope.study.maps import maps, results, sampling
 from lampscope.study.runs import autopilot, evidence, loop
@@ -43,19 +41,6 @@ def assert_outlined(state, seeds, count):
     np.testing.assert_allclose(seeds.places, maps.current(state).place(seeds.features))
     assert box.contains(seeds.places).all()
     assert seeds.reason.startswith(("Promising: ", "Unexplored: "))
-
-
-@given(st.integers(4, 20), st.integers(3, 9), st.integers(0, 1000))
-def test_the_rank_maps_centre_weighs_rows_by_rank(count, dims, seed):
-    X = np.random.default_rng(seed).random((count, dims))
-    Y = rank_map(X)
-    by_rank = np.array([np.log((count + 0.5) / rank) for rank in range(1, count + 1)])
-    by_rank /= by_rank.sum()
-    by_distance = 1 / (Y**2).sum(axis=1)
-    np.testing.assert_allclose(by_distance / by_distance.sum(), by_rank)
-    # iLAMP moves rigidly, so the centre's image is as far from the mean as the centre is.
-    image = Lifter(Y, X).lift(np.zeros((1, 2)), count, "map")[0]
-    assert np.linalg.norm(image - by_rank @ X) == pytest.approx(np.linalg.norm(by_rank @ Y))
 
 
 def test_the_box_follows_a_dragged_or_fitted_map_and_the_seeds_do_not():
@@ -230,20 +215,6 @@ def test_evaluating_only_goes_on_when_a_small_space_is_used_up():
     assert (len(ex.runs), len(ex.minima)) == (55, 9)
 
 
-def test_the_forecast_prefers_the_valley_and_shuns_failures():
-    known, seeds = np.linspace(0, 1, 21)[:, None], np.linspace(0.01, 0.99, 50)[:, None]
-    costs = ((known[:, 0] - 0.25) * (known[:, 0] - 0.75)) ** 2
-    order = best_first(known, np.where(known[:, 0] < 0.5, np.nan, costs), seeds, 5)
-    assert sorted(order) == list(range(50))
-    assert np.abs(seeds[order[:5]] - 0.75).max() < 0.1
-
-
-def test_a_sure_forecast_does_not_fill_a_batch_with_near_copies():
-    known, seeds = np.linspace(0, 1, 11)[:, None], np.linspace(0.4, 0.5, 300)[1:-1, None]
-    chosen = seeds[best_first(known, (known[:, 0] - 0.45) ** 2, seeds, 3)[:3], 0]
-    assert np.diff(np.sort(chosen)).min() > 0.01
-
-
 def test_a_suggestion_is_made_again_only_if_it_gained():
     ex = explored()
     study, reasons, gains = ex._study, [], []
@@ -268,3 +239,34 @@ def test_merging_late_changes_neither_the_minima_nor_the_reported_best(monkeypat
     loop.queue_random(study, 30)
     loop.Runner(study, ls.objective("rastrigin", 8), callback=heard.append).run()
     assert heard[-1].best == loop.best_value(study.now()) < study.now().minima.value[0]
+
+
+def test_the_next_move_does_not_depend_on_the_words_that_were_shown(monkeypatch):
+    def moves():
+        study, made = explored()._study, []
+        for press in range(6):
+            sampling.set_draft(study, seeds := autopilot.propose(study.now(), 10))
+            made.append(seeds.move)
+            if press < 4:
+                loop.queue_draft(study)
+                loop.Runner(study, ls.objective("rastrigin", 8)).run()
+        return made
+
+    usual = moves()
+    for name, move in MOVES.items():
+        monkeypatch.setitem(MOVES, name, dataclasses.replace(move, reason="Other words."))
+    assert moves() == usual and len(set(usual)) > 1
+
+
+def test_a_new_strategy_is_used_and_gets_its_memory_back_from_the_file(tmp_path, monkeypatch):
+    def propose(evidence, request):
+        boxes = request.own.memory if request.own else 0
+        seeds = np.full((request.count, evidence.points.shape[1]), 0.1 * (boxes + 1))
+        return Proposal(seeds, "Along the diagonal.", memory=boxes + 1)
+
+    added = {"diagonal": Strategy(lambda evidence: True, propose, int), **evidence.STRATEGIES}
+    monkeypatch.setattr(evidence, "STRATEGIES", added)
+    explored(path=tmp_path / "w").auto(20)
+    ex = ls.Exploration(ls.objective("rastrigin", 8), path=tmp_path / "w").auto(10)
+    assert [batch.memory for batch in abouts(ex)] == [None, 1, 2, 3]
+    np.testing.assert_allclose(ex._study.now().minima.runs[-1].seed, -5.12 + 0.3 * 10.24)

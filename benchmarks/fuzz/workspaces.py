@@ -2,7 +2,7 @@
 
 Each must be refused in one line with its bytes untouched, or else give a first page and take some
 edits, within caps on time and memory.
-Usage: python benchmarks/fuzz_workspaces.py [SECONDS [SEED]]
+Usage: python benchmarks/fuzz/workspaces.py [SECONDS [SEED]]
 """
 
 import faulthandler
@@ -23,17 +23,13 @@ from pathlib import Path
 import numpy as np
 import psutil
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
-
-import lampscope as ls
-from harness import report
+from harness import finish, report
 from lampscope.errors import LampscopeError
 from lampscope.study import begin, edits, export
 from lampscope.study.maps import maps, sampling
 from lampscope.study.runs import loop
 from lampscope.study.selection import selection
 from lampscope.study.selection.query import query
-from lampscope.study.sources import rows
 from lampscope.workspace.packing import BLOB_NAME, digest, pack_frame, unpack_frame
 from lampscope_dashboard.jobs.manager import Jobs
 from lampscope_dashboard.panels.registry import RENDERINGS
@@ -166,7 +162,7 @@ EDITS = [
     lambda study: sampling.sample(study, specimens.BOX),
     lambda study: export.all_rows(study.now()),
     lambda study: query(study.now()),
-    lambda study: rows.is_problem(study.now()) and loop.settle(study),
+    lambda study: study.now().problem and loop.settle(study),
     selection.leave_isolation,
     maps.steer,
 ]
@@ -203,12 +199,7 @@ def main(seconds=300, seed=0):
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder, closing(Jobs()) as jobs:
         os.environ["LAMPSCOPE_HOME"] = folder
-        bird = Path(folder, "bird.lampscope")
-        ls.Exploration(ls.objective("bird", 4), path=bird).start(30).auto(
-            20
-        )._study.workspace.close()
-        table, problem = (specimens.V1 / f"{name}.lampscope" for name in ("table", "problem"))
-        originals = [each.read_bytes() for each in (table, table, problem, bird)]
+        originals = [each.read_bytes() for each in sorted(specimens.V1.glob("*.lampscope"))]
         path = Path(tempfile.mkdtemp(dir=folder), "forged.lampscope")
         end = time.monotonic() + seconds
         while time.monotonic() < end:
@@ -232,8 +223,8 @@ def main(seconds=300, seed=0):
     report("Fuzzed workspaces: faults", counts["faults"], at_most=0, detail=detail)
     report("Fuzzed workspaces: slowest to open or refuse", slowest, "s", at_most=5)
     report("Fuzzed workspaces: memory", memory / 1e6, "MB", at_most=1000)
-    return counts["faults"]
 
 
 if __name__ == "__main__":
-    sys.exit(main(*map(int, sys.argv[1:])) > 0)
+    main(*map(int, sys.argv[1:]))
+    finish()
