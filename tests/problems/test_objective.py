@@ -90,7 +90,7 @@ def test_a_bad_gradient_fails_the_run(slopes, message):
     ("make", "message"),
     [
         (lambda: ls.Objective("loss", [(0, 1)]), "must be a function"),
-        (lambda: ls.Objective(sum, [(0, 1)], True), "gradient must be a function"),
+        (lambda: ls.Objective(sum, [(0, 1)], "exact"), "gradient must be a function"),
         (lambda: ls.Objective(lambda a, m: 0, NAMED), "one array, or the arguments"),
         (lambda: ls.Objective(sum, [(0, 1)], maximize=True, residuals=True), "not maximised"),
         (lambda: ls.Objective(sum, [(0, 1)])([1, 2]), "must have 1 numbers"),

@@ -85,6 +85,7 @@ def minimize(
     method: str = "auto",
     max_evaluations: int | None = None,
     time_limit: float | None = None,
+    tol: float | None = None,
     executor: Where = None,
     callback: Callback | None = None,
 ) -> Runs:
@@ -102,6 +103,9 @@ def minimize(
         The most calls of `f` in each run; by default 10,000 + 2,000 × dims.
     time_limit : float, optional
         The most seconds for each run.
+    tol : float, optional
+        A run may end once its steps gain less than tol × max(|value|, 1), as in SciPy. By default
+        it goes on for as long as the values can show a gain.
     executor : concurrent.futures.Executor or "inline", optional
         Where the runs happen. By default that is threads for a compiled objective, and worker
         processes for any other.
@@ -120,7 +124,7 @@ def minimize(
     >>> runs.x.round(3).tolist()
     [[1.0, 1.0], [1.0, 1.0]]
     """
-    settings = RunSettings(method, max_evaluations, time_limit)
+    settings = RunSettings(method, max_evaluations, time_limit, tol)
     starts = _points(f, starts, "starts")
     finished: Group = []
     best, stop = math.nan, False

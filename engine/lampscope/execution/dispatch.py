@@ -21,7 +21,7 @@ from lampscope.errors import LampscopeError, explain, quoted
 from lampscope.execution.tasks import run_guarded, run_pickled
 from lampscope.execution.worker_handles import WorkerLost
 from lampscope.execution.workers import LocalWorkers, shared_workers
-from lampscope.optimizers.local import RunSettings, descends_in_kernel, run_one
+from lampscope.optimizers.local import RunSettings, descends_in_kernel, run_many, run_one
 from lampscope.optimizers.run import Run
 from lampscope.problems.objective import Objective
 
@@ -149,11 +149,8 @@ class Dispatch:
 
     def _descend(self, starts: Floats) -> list[Run] | None:
         """None if the function raised, for then the runs must be repeated one by one."""
-        from lampscope.optimizers.compiled import descend
-
-        budget = self._settings.budget(self._objective.space.dims)
         with suppress(Exception):
-            return descend(self._objective, starts, budget, self._new_halt())
+            return run_many(self._objective, starts, self._settings, self._new_halt())
         return None
 
     def _feed(self, task: Callable[[Floats], Run]) -> None:

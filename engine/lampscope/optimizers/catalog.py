@@ -35,7 +35,7 @@ OPTIMIZERS = {
         "Levenberg-Marquardt",
         "marquardt:levenberg_marquardt",
         lambda n, slope: 30 * (1 + n),
-        lambda f: f._function.residuals or f._function.gradient is not None or f.compiled,
+        lambda f: f._function.residuals or bool(f._function.gradient) or f.compiled,
     ),
     "l-bfgs-b": Optimizer("L-BFGS-B (SciPy)", "scipy_methods:l_bfgs_b"),
     "nelder-mead": Optimizer(

@@ -68,7 +68,7 @@ def descend(
     function passes through.
     """
     formula, space = objective._function.native, objective.space
-    kernel, exact = ready(qn.descend, formula), objective._function.gradient is not None
+    kernel, exact = ready(qn.descend, formula), bool(objective._function.gradient)
     began = time.perf_counter()
     low, high = np.where(space.discrete, starts[0], space.bounds.T)
     box = np.array([space.origin, np.where(space.free, space.span, 0.0), space.log, low, high])

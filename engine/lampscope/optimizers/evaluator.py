@@ -45,7 +45,7 @@ class Evaluator:
         self.ranking = objective._ranking
         self.free = np.flatnonzero(self.space.free)
         #: The step of a finite difference. Printed numbers need a longer one.
-        self.difference = 1e-5 if function.coarse else 1e-8
+        self.difference = 1e-8
         self.evaluations = 0
         self.best_x = self.last_x = np.empty(0)
         self.best = self._last = Outcome(math.nan, None, {})
@@ -127,13 +127,13 @@ class Evaluator:
         residuals = self.outcome(u).residuals
         if residuals is not None:
             return 2.0 * residuals @ self.jacobian(u)
-        if self.function.gradient is None:
+        if not self.function.gradient:
             return differences(self.cost, u, difference or self.difference)
         return self.ranking.cost(self._given_slopes(u))
 
     def jacobian(self, u: Floats) -> Floats:
         """Of the residuals along u: (residuals, len(u))."""
-        if self.function.gradient is None:
+        if not self.function.gradient:
             return differences(lambda v: self.outcome(v).residuals, u, self.difference).T
         return self._given_slopes(u)
 
@@ -164,6 +164,7 @@ class Evaluator:
         outcome = self.evaluate(x)
         began = time.perf_counter()
         slopes = self.function.derivative(x, outcome)[..., self.free]
+        slopes = slopes[0] if outcome.residuals is None else slopes
         self._slowest = max(self._slowest, time.perf_counter() - began)
         if np.isnan(slopes).any():
             raise LampscopeError(BAD_GRADIENT)

@@ -11,23 +11,30 @@ from lampscope.optimizers.catalog import OPTIMIZERS
 from lampscope.optimizers.discrete import improve_discrete
 from lampscope.optimizers.evaluator import BudgetSpent, Evaluator
 from lampscope.optimizers.run import Run
+from lampscope.problems.function import Function
 from lampscope.problems.objective import Objective
 from lampscope.problems.parameter import checked_time, is_number
 
 
 @dataclass(frozen=True)
 class RunSettings:
-    """The optimizer, and each run's budget of evaluations and of seconds."""
+    """The optimizer, and each run's budget of evaluations and of seconds, and its tolerance."""
 
     method: str = "auto"
     max_evaluations: int | None = None
     time_limit: float | None = None
+    tol: float | None = None
 
     def __post_init__(self) -> None:
-        if not isinstance(self.method, str) or self.method not in OPTIMIZERS:
+        if not isinstance(self.method, str) or self.method.lower() not in OPTIMIZERS:
             raise LampscopeError(
                 f"There is no optimizer {quoted(self.method)}; choose from {', '.join(OPTIMIZERS)}."
             )
+        object.__setattr__(self, "method", self.method.lower())
+        if self.tol is not None:
+            if not is_number(self.tol, 1) or self.tol < 0:
+                raise LampscopeError(f"tol must be a number from 0 to 1, not {quoted(self.tol)}.")
+            object.__setattr__(self, "tol", float(self.tol))
         if (most := self.max_evaluations) is not None:
             if not is_number(most, 1e15) or most < 1 or most != int(most):
                 raise LampscopeError(
@@ -70,9 +77,17 @@ def descends_in_kernel(objective: Objective, settings: RunSettings) -> bool:
 
 
 def run_one(
-    objective: Objective, start: Floats, settings: RunSettings, halt: Ints | None = None
+    objective: Objective,
+    start: Floats,
+    settings: RunSettings,
+    halt: Ints | None = None,
+    wrap: Callable[[Function], Function] | None = None,
 ) -> Run:
-    """One local run. Whatever the objective raises makes a failed run. `halt[0]` ends it early."""
+    """One local run. Whatever the objective raises makes a failed run. `halt[0]` ends it early.
+
+    Outside the kernel, every call of the user's code is the `outcome` or the `derivative` of
+    `wrap(function)`. The run depends on nothing but its start and their answers.
+    """
     halt = np.zeros(1, np.int64) if halt is None else halt
     improve, budget = prepare(objective, settings), settings.budget(objective.space.dims)
     try:
@@ -81,10 +96,18 @@ def run_one(
 
             return descend(objective, start[None], budget, halt, settings.time_limit)[0]
         with objective._function.run(halt) as function:
+            function = wrap(function) if wrap else function
             evaluator = Evaluator(objective, function, budget, settings.time_limit, halt)
             return _run(evaluator, start, improve)
     except Exception as error:
         return Run.lost(start, error)
+
+
+def run_many(objective: Objective, starts: Floats, settings: RunSettings, halt: Ints) -> list[Run]:
+    """Runs that descend in the kernel, in one call of it. What the objective raises passes."""
+    from lampscope.optimizers.compiled import descend
+
+    return descend(objective, starts, settings.budget(objective.space.dims), halt)
 
 
 def prepare(objective: Objective, settings: RunSettings) -> Callable[[Evaluator], None] | None:

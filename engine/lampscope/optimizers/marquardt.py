@@ -16,7 +16,7 @@ _LONGEST_STEP = 0.25
 
 def levenberg_marquardt(evaluator: Evaluator) -> None:
     u, cost = evaluator.start(), evaluator.best_cost
-    least_gain, least_step = (1e-7, 1e-7) if evaluator.function.coarse else (1e-12, 1e-11)
+    least_gain, least_step = 1e-12, 1e-11
     damping = 0.0
     while True:
         g, H = _quadratic_model(evaluator, u)

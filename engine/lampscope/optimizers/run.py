@@ -1,20 +1,22 @@
 """What a local run gives back."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from lampscope.arrays import Floats, Ints
+from lampscope.arrays import Bools, Floats, Ints
 from lampscope.errors import explain
-from lampscope.problems.function import Extras
+from lampscope.optimizers.findings import Findings
+from lampscope.problems.constraints import Extras
 
-Status = Literal["converged", "budget", "evaluated", "failed"]
+Status = Literal["converged", "stalled", "budget", "evaluated", "failed"]
 
 #: The most points in a run's trace.
 TRACE_POINTS = 40
+NOTHING_FOUND = Findings()
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,8 @@ class Run:
 
     `x` is the best point found, and `extras` the other outputs there. A failed run has the
     value NaN, and `x` is the point that failed, or the start if its process was lost.
-    `trace` (k, 2) holds (evaluations, best value so far).
+    `trace` (k, 2) holds (evaluations, best value so far). `violation` is 0 if `x` meets every
+    constraint, and also for a failed run, which is not `feasible` all the same.
     """
 
     x: Floats
@@ -35,6 +38,12 @@ class Run:
     message: str = ""
     extras: Extras = field(default_factory=dict)
     trace: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    violation: float = 0.0
+    findings: Findings = NOTHING_FOUND
+
+    @property
+    def feasible(self) -> bool:
+        return self.violation == 0.0 and self.status != "failed"
 
     @classmethod
     def lost(cls, start: Floats, error: BaseException, seconds: float = 0.0) -> "Run":
@@ -52,9 +61,19 @@ class Runs:
     value, start_value : array of shape (n,)
         The value there, NaN for a failed run, and the value at the start.
     status : array of str
-        "converged", "budget", "evaluated" or "failed".
+        "converged", "stalled", "budget", "evaluated" or "failed". A run has stalled if it cannot
+        go on, and cannot show that it is at a minimum.
     message : array of str
-        Why a run did not converge.
+        Why a run did not converge, or what else went wrong.
+    feasible : array of bool
+        Whether the run has a result that meets every constraint.
+    violation : array of shape (n,)
+        By how much it misses them: 0, or the norm of the amounts in their own units.
+    error : array of shape (n,)
+        The standard error of `value`; 0 for an exact function.
+    findings : list
+        A record for each run, with the `roughness` and `noise` of the values, the constraints that
+        are `active` or `broken`, and more.
     evaluations, seconds : array of shape (n,)
         What each run cost.
     extras : list of dict
@@ -85,6 +104,16 @@ class Runs:
         self.message = np.array([run.message for run in runs], dtype=str)
         self.extras = [run.extras for run in runs]
         self.trace = [run.trace for run in runs]
+        self.feasible: Bools = np.array([run.feasible for run in runs], dtype=bool)
+        self.violation: Floats = np.array([run.violation for run in runs])
+        self.error: Floats = np.array([run.findings.error for run in runs])
+        self.findings = [run.findings for run in runs]
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        vars(self).update(state)
+        if "findings" not in state:  # Release 0.1 had neither constraints nor noise.
+            self.feasible, self.findings = self.status != "failed", [NOTHING_FOUND] * len(self)
+            self.violation, self.error = np.zeros(len(self)), np.zeros(len(self))
 
     def __len__(self) -> int:
         return len(self.index)

@@ -21,7 +21,7 @@ def l_bfgs_b(evaluator: Evaluator) -> None:
     if steepest == 0.0:
         return
     scale = _FIRST_STEP / steepest  # Its first step is the gradient itself.
-    least_gain = 1e-7 if evaluator.function.coarse else 1e-11
+    least_gain = 1e-11
     last, last_cost, idle = start, first_cost, 0
 
     def cost_and_gradient(u: Floats) -> tuple[float, Floats]:
@@ -36,7 +36,7 @@ def l_bfgs_b(evaluator: Evaluator) -> None:
     def settled(intermediate_result: Any) -> None:
         nonlocal last, last_cost, idle
         u, cost = intermediate_result.x.copy(), intermediate_result.fun / scale
-        least_step = evaluator.difference if evaluator.function.gradient is None else 1e-11
+        least_step = evaluator.difference if not evaluator.function.gradient else 1e-11
         small = last_cost - cost <= least_gain * abs(cost) or np.abs(u - last).max() <= least_step
         last, last_cost, idle = u, cost, idle + 1 if small else 0
         if idle == 2:

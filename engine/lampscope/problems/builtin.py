@@ -11,6 +11,7 @@ import numpy as np
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError, quoted
 from lampscope.problems import formulas
+from lampscope.problems.calling import Call
 from lampscope.problems.function import Function
 from lampscope.problems.objective import Objective
 from lampscope.problems.space import MOST_DIMS, Space
@@ -60,11 +61,13 @@ class _Formula(Function):
     def __init__(self, key: str, dims: int) -> None:
         self.key, entry = key, BUILTIN[key]
         reach = entry.reach(dims) if callable(entry.reach) else entry.reach
-        super().__init__(self._value, Space([(-reach, reach)] * dims), gradient=self._gradient)
+        space = Space([(-reach, reach)] * dims)
+        super().__init__(Call(self._value, space), gradient=Call(self._gradient, space), noise=0)
         self.native = entry.formula
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Formula, (self.key, self.space.dims)
+        state = {"constraints": self.constraints} if self.constraints else None
+        return _Formula, (self.key, self.space.dims), state
 
     def _value(self, x: Floats) -> float:
         return self.native(x, np.empty_like(x))

@@ -1,52 +1,67 @@
-"""How an objective's code is called, and how its answer is read."""
+"""All the code of an objective behind two calls, `outcome` and `derivative`."""
 
-import inspect
+import copy
 import math
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError, quoted
-from lampscope.problems.parameter import RESERVED, is_text
-from lampscope.problems.space import Space
-
-Extras = dict[str, bool | int | float | str]
+from lampscope.problems.calling import Call, as_numbers, as_slopes
+from lampscope.problems.constraints import Constraints, Extras
+from lampscope.problems.parameter import RESERVED, is_number, is_text
 
 
 class Outcome(NamedTuple):
-    """One evaluation. The value is in the user's sign."""
+    """One evaluation, as plain data. The value is in the user's sign.
+
+    `constraints` has an array of values for each constraint, and none if the value is not finite.
+    `gradient` (rows, dims) is there if the function returns it together with the value.
+    """
 
     value: float
     residuals: Floats | None
     extras: Extras
+    constraints: tuple[Floats, ...] = ()
+    gradient: Floats | None = None
 
 
 class Function:
-    """A Python function of an array of coordinates, or of the parameters by name."""
+    """A Python function with its gradient, its constraints and what is known of its noise.
 
-    #: Whether small differences between its values may be rounding in a printed number.
-    coarse = False
+    `gradient` is True if `func` returns it beside the value. `noise` is None if it is not known.
+    """
 
     def __init__(
         self,
-        func: Callable[..., Any],
-        space: Space,
+        func: Call,
         *,
-        gradient: Callable[..., Any] | None = None,
+        gradient: Call | bool = False,
         residuals: bool = False,
-        named: bool = False,
+        constraints: Constraints | None = None,
+        noise: Any = "auto",
     ) -> None:
-        self.func, self.space, self.gradient, self.residuals = func, space, gradient, residuals
-        self.by_name = named and _takes_names(func, space)
-        self.gradient_by_name = named and gradient is not None and _takes_names(gradient, space)
+        self.func, self.space, self.gradient, self.residuals = func, func.space, gradient, residuals
+        self.constraints = constraints or Constraints(func.space)
+        self.noise = checked_noise(noise)
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "native"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if "by_name" in state:  # Release 0.1 pickled bare functions.
+            func, gradient = (
+                state[code] and Call(state[code], self.space, (), () if state[by_name] else None)
+                for code, by_name in (("func", "by_name"), ("gradient", "gradient_by_name"))
+            )
+            Function.__init__(self, func, gradient=gradient or False, residuals=self.residuals)
+            del vars(self)["by_name"]
 
     @cached_property
     def native(self) -> Any:
@@ -54,11 +69,25 @@ class Function:
         # Code that never imported numba has no compiled function, and need not wait for numba.
         if "numba" not in sys.modules or self.residuals:
             return None
-        from lampscope.problems.native import as_formula, on_array
+        from lampscope.problems.native import as_formula
 
-        func = on_array(self.func, self.by_name, self.space)
-        gradient = on_array(self.gradient, self.gradient_by_name, self.space)
-        return as_formula(func, gradient) if func and (gradient or not self.gradient) else None
+        return as_formula(self.func, self.gradient)
+
+    @property
+    def code(self) -> list[Any]:
+        """Every function of the user's that it calls."""
+        calls = [self.func, self.gradient, *self.constraints.calls]
+        return [call.code for call in calls if isinstance(call, Call)]
+
+    @property
+    def has_derivative(self) -> bool:
+        return bool(self.gradient) and self.constraints.have_slopes
+
+    def constrained(self, constraints: Constraints) -> Self:
+        """The same code under other constraints."""
+        other = copy.copy(self)
+        other.constraints = constraints
+        return other
 
     @contextmanager
     def run(self, halt: Ints | None = None) -> Iterator["Function"]:
@@ -66,19 +95,32 @@ class Function:
         yield self
 
     def outcome(self, x: Floats) -> Outcome:
-        return self.read(self._call(self.func, self.by_name, x))
+        answer, slopes = self.func(x), None
+        if self.gradient is True:
+            if not isinstance(answer, tuple | list) or len(answer) != 2:
+                raise LampscopeError(
+                    "With gradient=True the objective must return (value, gradient), "
+                    f"not {quoted(answer)}."
+                )
+            answer, slopes = answer
+        value, residuals, extras = self._read(answer)
+        if not math.isfinite(value):
+            return Outcome(value, residuals, extras)
+        if self.gradient is True:
+            slopes = as_slopes(slopes, _rows(residuals), len(x), "The gradient")
+        return Outcome(value, residuals, extras, self.constraints.values(x, extras), slopes)
 
     def derivative(self, x: Floats, outcome: Outcome) -> Floats:
-        """The gradient (dims,), or with residuals the Jacobian (residuals, dims)."""
-        assert self.gradient is not None
-        answer = self._call(self.gradient, self.gradient_by_name, x)
-        shape = x.shape if outcome.residuals is None else (len(outcome.residuals), len(x))
-        slopes = _numbers(answer, "The gradient")
-        if slopes.shape != shape and not slopes.size == math.prod(shape) == 1:
-            raise LampscopeError(f"The gradient must have the shape {shape}, not {slopes.shape}.")
-        return slopes.reshape(shape)
+        """(rows, dims): the slopes of the value or of each residual, then of each constraint."""
+        slopes = outcome.gradient
+        if slopes is None:
+            assert isinstance(self.gradient, Call)
+            slopes = as_slopes(self.gradient(x), _rows(outcome.residuals), len(x), "The gradient")
+        if not self.constraints:
+            return slopes
+        return np.vstack([slopes, *self.constraints.slopes(x, outcome.constraints)])
 
-    def read(self, answer: Any) -> Outcome:
+    def _read(self, answer: Any) -> tuple[float, Floats | None, Extras]:
         """Make sense of a number, of residuals, or of a mapping with one of those and extras."""
         extras: Extras = {}
         if isinstance(answer, Mapping):
@@ -89,24 +131,21 @@ class Function:
                 )
             extras = {name: self._extra(name, answer[name]) for name in answer if name != key}
             answer = answer[key]
-        numbers = _numbers(answer, "The objective").ravel()
+        if (
+            isinstance(answer, tuple)
+            and len(answer) == 2
+            and np.ndim(answer[1]) > np.ndim(answer[0])
+        ):
+            raise LampscopeError(
+                "The objective returned a value and a gradient: set gradient=True."
+            )
+        numbers = as_numbers(answer, "The objective").ravel()
         if self.residuals and numbers.size:
-            return Outcome(float(numbers @ numbers), numbers, extras)
+            return float(numbers @ numbers), numbers, extras
         if numbers.size != 1:
             cure = " If they are residuals, set the residuals option." if numbers.size else ""
             raise LampscopeError(f"The objective returned {numbers.size} numbers.{cure}")
-        return Outcome(float(numbers[0]), None, extras)
-
-    def _call(self, code: Callable[..., Any], by_name: bool, x: Floats) -> Any:
-        if by_name:
-            return code(**self.space.values(x))
-        try:
-            return code(x.copy())
-        except IndexError as error:
-            if str(error).startswith("only integers"):  # As from x["rate"].
-                cure = "To get parameters by name, name the arguments or take **parameters"
-                error.args = (f"The function was given an array. {cure}. NumPy says: {error}",)
-            raise
+        return float(numbers[0]), None, extras
 
     def _extra(self, name: Any, value: Any) -> bool | int | float | str:
         if not is_text(name) or name in RESERVED or name in self.space.names:
@@ -129,33 +168,16 @@ class Function:
         )
 
 
-def _numbers(answer: Any, what: str) -> Floats:
-    try:
-        numbers = np.asarray(answer)
-        if numbers.dtype.kind in "fiub":
-            return numbers.astype(np.float64)
-        if numbers.dtype.kind == "O":  # Decimal, Fraction, or None
-            return np.array([float(each) for each in numbers.flat]).reshape(numbers.shape)
-    except (TypeError, ValueError, OverflowError):
-        pass
-    raise LampscopeError(f"{what} returned {quoted(answer)} where numbers were expected.")
+def _rows(residuals: Floats | None) -> int:
+    return 1 if residuals is None else len(residuals)
 
 
-def _takes_names(code: Callable[..., Any], space: Space) -> bool:
-    """Whether `code` takes the parameters as keywords; otherwise it takes one array."""
-    try:
-        signature = inspect.signature(code)
-    except (TypeError, ValueError):
-        return False
-    try:
-        signature.bind(**dict.fromkeys(space.names))
-    except TypeError as mismatch:
-        try:
-            signature.bind(None)
-        except TypeError:
-            raise LampscopeError(
-                f"The function must take one array, or the arguments {quoted(space.names)}: "
-                f"{mismatch}."
-            ) from None
-        return False
-    return True
+def checked_noise(noise: Any) -> float | None:
+    if isinstance(noise, str) and noise == "auto":
+        return None
+    if not is_number(noise) or noise < 0:
+        raise LampscopeError(
+            'noise must be the error of one value, 0 for none, or "auto" to measure it, '
+            f"not {quoted(noise)}."
+        )
+    return float(noise)

@@ -6,7 +6,10 @@ from typing import Any
 import numpy as np
 
 from lampscope.arrays import Floats, as_vector
-from lampscope.errors import LampscopeError, quoted
+from lampscope.errors import LampscopeError
+from lampscope.problems.calling import Call
+from lampscope.problems.constraint_forms import from_scipy, with_limits
+from lampscope.problems.constraints import Constraints
 from lampscope.problems.function import Function
 from lampscope.problems.ranking import Ranking
 from lampscope.problems.space import Space
@@ -22,12 +25,13 @@ class Objective:
         Gets one array of coordinates, in which a category is its index. If the bounds have names
         and `func` has arguments of those names, it gets typed values by name instead. It returns
         a number, or a dict of "value" and extra outputs, which become columns.
-    bounds : list or mapping
+    bounds : list, mapping or scipy.optimize.Bounds
         (low, high) pairs, or a mapping from names to pairs, to {"low", "high", "log", "integer"}
-        or to {"choices"}.
-    gradient : callable, optional
+        or to {"choices"}. Every bound must be finite.
+    gradient : callable or True, optional
         Is called like `func`, and returns one slope a parameter; with residuals, one row of them
-        a residual. Without it, slopes come from finite differences.
+        a residual. True says that `func` returns (value, gradient). Without it, slopes come from
+        finite differences.
     maximize : bool, default False
         Whether higher values are better. Values keep their sign everywhere.
     residuals : bool, default False
@@ -35,6 +39,15 @@ class Objective:
         value.
     name : str, optional
         What the page and reports call it; by default the function's name.
+    args : tuple, optional
+        Further arguments for `func` and `gradient`, after the parameters.
+    constraints : LinearConstraint, NonlinearConstraint, dict or a list of them, optional
+        As in `scipy.optimize.minimize`, equalities included.
+    limits : mapping, optional
+        (low, high) for outputs that `func` returns by name, such as {"stress": (None, 200)}.
+    noise : float or "auto", default "auto"
+        The error of one value, as a standard deviation; 0 for none. By default each run measures
+        it when the values call for that.
 
     Attributes
     ----------
@@ -55,24 +68,29 @@ class Objective:
         self,
         func: Callable[..., Any],
         bounds: Any,
-        gradient: Callable[..., Any] | None = None,
+        gradient: Callable[..., Any] | bool | None = None,
         maximize: bool = False,
         *,
         residuals: bool = False,
         name: str | None = None,
+        args: Any = (),
+        constraints: Any = (),
+        limits: Mapping[str, Any] | None = None,
+        noise: float | str = "auto",
     ) -> None:
-        if not callable(func):
-            raise LampscopeError(f"The objective must be a function, not {quoted(func)}.")
-        if gradient is not None and not callable(gradient):
-            raise LampscopeError(f"The gradient must be a function, not {quoted(gradient)}.")
         if callable(residuals):
             raise LampscopeError("Pass the function of residuals first, with residuals=True.")
+        space = bounds if isinstance(bounds, Space) else Space(bounds)
+        named = isinstance(bounds, Mapping | Space)
+        call = Call.of(func, space, named, args, "The objective")
+        if gradient is not None and not isinstance(gradient, bool):
+            gradient = Call.of(gradient, space, named, args, "The gradient")
         function = Function(
-            func,
-            bounds if isinstance(bounds, Space) else Space(bounds),
-            gradient=gradient,
+            call,
+            gradient=gradient if isinstance(gradient, Call) else bool(gradient),
             residuals=bool(residuals),
-            named=isinstance(bounds, Mapping | Space),
+            constraints=with_limits(from_scipy(constraints, space, named), limits),
+            noise=noise,
         )
         own_name = getattr(func, "__name__", "<lambda>").replace("<lambda>", "objective")
         self._set_up(function, name or own_name, maximize, None)
@@ -131,6 +149,10 @@ class Objective:
     def _ranking(self) -> Ranking:
         return Ranking(self.maximize)
 
+    @property
+    def _constraints(self) -> Constraints:
+        return self._function.constraints
+
     def __call__(self, x: Any) -> float:
         if isinstance(x, Mapping):
             import pandas as pd
@@ -146,8 +168,8 @@ class Objective:
         return f"Objective({self.name!r}, dims={self.space.dims}, maximize={self.maximize})"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        code = [self._function.func, self._function.gradient]
-        return _restore, (pack(self._function, code), self.name, self.maximize, self.builtin)
+        parcel = pack(self._function, self._function.code)
+        return _restore, (parcel, self.name, self.maximize, self.builtin)
 
 
 def _restore(parcel: Any, name: str, maximize: bool, builtin: str | None) -> Objective:

@@ -110,6 +110,11 @@ def flag(table: Mapping[str, Any], key: str, what: str) -> bool:
 
 def _bound(value: Any, what: str, integer: bool) -> float:
     largest = _LARGEST_INTEGER if integer else _LARGEST_REAL
+    if value is None or (isinstance(value, Real) and abs(value) == math.inf):
+        raise LampscopeError(
+            f"{what} must be a number, not {value}. Starts are drawn and mapped within the bounds, "
+            "so none can be open: give a generous range, such as (0, 1000)."
+        )
     if not is_number(value, largest) or (integer and value != math.floor(value)):
         kind = "a whole number" if integer else "a number"
         raise LampscopeError(f"{what} must be {kind} within ±{largest:g}, not {quoted(value)}.")

@@ -5,19 +5,25 @@ Loading runs the user's code, so a spec must never come from a browser or from a
 
 import re
 import tomllib
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 from lampscope.errors import LampscopeError, explain, quoted
+from lampscope.problems.calling import Call
+from lampscope.problems.constraint_forms import linear, read_range, with_limits
+from lampscope.problems.constraints import Constraint, Constraints, Rule
+from lampscope.problems.function import Function, checked_noise
 from lampscope.problems.objective import Objective
-from lampscope.problems.parameter import check_keys, checked_time, flag
+from lampscope.problems.parameter import check_keys, checked_time, flag, is_number
 from lampscope.problems.program import Command, Program
 from lampscope.problems.space import MOST_DIMS, Space
 from lampscope.problems.user_code import load_file
 
-_COMMON_KEYS = ("name", "maximize", "residuals", "parameters")
+_COMMON_KEYS = ("name", "maximize", "residuals", "noise", "parameters", "limits", "constraints")
+_PROGRAM_KEYS = ("command", "time_limit", "keep")
 _LARGEST_FILE = 1 << 20
 # tomllib's time and memory grow with the square of the number of parts in a dotted key.
 _DEEP_KEY = re.compile(r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){16}""")
@@ -25,12 +31,19 @@ _OPTIONS = {"log": "log", "int": "integer", "integer": "integer"}
 
 
 def load_objective(
-    spec: str, *, dims: int | None = None, bounds: Any = None, maximize: bool = False
+    spec: str,
+    *,
+    dims: int | None = None,
+    bounds: Any = None,
+    maximize: bool = False,
+    limits: Any = None,
+    noise: float | str | None = None,
 ) -> Objective:
     """The objective that `spec` names.
 
     `bounds` are those of `Objective`, or the text for `parse_bounds`; only a bare function
-    takes them. `model.py:name` may also name a ready `Objective`.
+    takes them. `model.py:name` may also name a ready `Objective`. `limits` and `noise` replace
+    what the objective itself says of the same outputs, or of its noise.
     """
     if spec.lower().endswith(".toml"):
         objective = _read_problem(Path(spec))
@@ -54,7 +67,14 @@ def load_objective(
         raise LampscopeError(f"{quoted(spec)} has {objective.space.dims} parameters, not {dims}.")
     if maximize and objective.builtin:
         raise LampscopeError("The built-in objectives are for minimising only.")
-    return Objective._of(objective._function, objective.name, True) if maximize else objective
+    if objective.builtin:
+        if limits or noise is not None:
+            raise LampscopeError("The built-in objectives have no outputs to limit, and no noise.")
+        return objective
+    function = objective._function.constrained(with_limits(objective._constraints, limits))
+    if noise is not None:
+        function.noise = checked_noise(noise)
+    return Objective._of(function, objective.name, maximize or objective.maximize)
 
 
 def parse_bounds(text: str, dims: int | None = None) -> list[Any] | dict[str, Any]:
@@ -160,23 +180,64 @@ def _problem(table: dict[str, Any], path: Path) -> Objective:
             'It needs either function = "model.py:loss" or command = ["program", ...], '
             "above [parameters]."
         )
-    own = ("function", "gradient") if "function" in table else ("command", "time_limit", "keep")
+    own = ("function", "gradient", "args") if "function" in table else _PROGRAM_KEYS
     check_keys(table, (*_COMMON_KEYS, *own), what)
     if not isinstance(table.get("parameters"), dict):
         raise LampscopeError("It needs a [parameters] table, with lines such as rate = [0, 1].")
     space = Space(table["parameters"])
     name = _text(table.get("name", path.stem), "name")
-    maximize, residuals = flag(table, "maximize", what), flag(table, "residuals", what)
+    code = _Code(path.parent)
+    options = {
+        "residuals": flag(table, "residuals", what),
+        "constraints": with_limits(_constraints(table, space, code), table.get("limits")),
+        "noise": table.get("noise", "auto"),
+    }
+    function: Function
     if "command" in table:
         arguments = _arguments(table["command"], path.parent)
         command = Command(arguments, checked_time(table.get("time_limit")))
         keep = path.parent / _text(table["keep"], "keep") if "keep" in table else None
-        program = Program(command, space, residuals=residuals, keep=keep)
-        return Objective._of(program, name, maximize)
-    code = _Code(path.parent)
-    func = code.find(table["function"])
-    gradient = code.find(table["gradient"]) if "gradient" in table else None
-    return Objective(func, space, gradient, maximize, residuals=residuals, name=name)
+        function = Program(command, space, keep, **options)
+    else:
+        args, gradient = table.get("args", []), table.get("gradient", False)
+        args = tuple(args) if isinstance(args, list) else args
+        func = Call.of(code.find(table["function"]), space, True, args, "The function")
+        if not isinstance(gradient, bool):
+            gradient = Call.of(code.find(gradient), space, True, args, "The gradient")
+        function = Function(func, gradient=gradient, **options)
+    return Objective._of(function, name, flag(table, "maximize", what))
+
+
+def _constraints(table: Mapping[str, Any], space: Space, code: _Code) -> Constraints:
+    entries = table.get("constraints", [])
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise LampscopeError("Each constraint must be a table headed [[constraints]].")
+    members: list[Constraint] = []
+    for number, entry in enumerate(entries, 1):
+        what = f"Constraint {number}"
+        check_keys(entry, ("sum", "function", "low", "high"), what)
+        low, high = read_range({end: entry.get(end) for end in ("low", "high")}, what)
+        if ("sum" in entry) == ("function" in entry):
+            raise LampscopeError(
+                f'{what} needs either sum = {{ a = 1, b = 2 }} or function = "model.py:gap".'
+            )
+        if "function" in entry:
+            call = Call.of(code.find(entry["function"]), space, True, (), what)
+            members.append(Constraint(Rule(entry["function"].rpartition(":")[2], low, high), call))
+            continue
+        weights = entry["sum"]
+        if (
+            not isinstance(weights, dict)
+            or not weights
+            or not all(map(is_number, weights.values()))
+        ):
+            raise LampscopeError(
+                f"{what}: sum must give numbers by name, as in {{ a = 1, b = 2 }}."
+            )
+        check_keys(weights, space.names, f"{what}: sum")
+        row = [weights.get(name, 0) for name in space.names]
+        members += linear(row, low[0], high[0], space, what.lower())
+    return Constraints(space, members)
 
 
 def _text(value: Any, what: str) -> str:

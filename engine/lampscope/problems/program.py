@@ -1,5 +1,6 @@
 """An external program as the objective: JSON on its standard input, and JSON on its output."""
 
+import copy
 import json
 import math
 import os
@@ -17,6 +18,7 @@ from typing import IO, Any
 from lampscope import processes
 from lampscope.arrays import Ints
 from lampscope.errors import LampscopeError, quoted
+from lampscope.problems.calling import Call
 from lampscope.problems.function import Function
 from lampscope.problems.space import Space
 
@@ -80,12 +82,8 @@ class Command:
 class Program(Function):
     """Gives each run a new working folder, which is removed unless it is made under `keep`."""
 
-    coarse = True
-
-    def __init__(
-        self, command: Command, space: Space, *, residuals: bool = False, keep: Path | None = None
-    ) -> None:
-        super().__init__(command, space, residuals=residuals, named=True)
+    def __init__(self, command: Command, space: Space, keep: Path | None, **options: Any) -> None:
+        super().__init__(Call(command, space, keywords=()), **options)
         self.command, self.keep = command, keep
 
     @contextmanager
@@ -94,8 +92,9 @@ class Program(Function):
             self.keep.mkdir(parents=True, exist_ok=True)
         folder = tempfile.mkdtemp(prefix="run-", dir=self.keep or processes.scratch_folder)
         try:
-            command = replace(self.command, folder=folder, halt=halt)
-            yield Program(command, self.space, residuals=self.residuals)
+            here = copy.copy(self)
+            here.func = replace(self.func, code=replace(self.command, folder=folder, halt=halt))
+            yield here
         finally:
             if not self.keep:
                 shutil.rmtree(folder, ignore_errors=True)

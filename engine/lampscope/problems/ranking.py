@@ -1,5 +1,6 @@
 """Which of two results is better."""
 
+import math
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -26,9 +27,13 @@ class Ranking:
         """Numbers that are lower for better results, and NaN for failures."""
         return self.sign * values
 
-    def prefers(self, value: float, other: float) -> bool:
-        """Whether `value` is strictly better than `other`."""
-        return self.cost(value) < self.cost(other) or (np.isnan(other) and not np.isnan(value))
+    def prefers(
+        self, value: float, other: float, violation: float = 0.0, other_violation: float = 0.0
+    ) -> bool:
+        """Whether `value` is strictly better than `other`. Less violation wins before the value."""
+        if math.isnan(value) or math.isnan(other):
+            return not math.isnan(value)
+        return (violation, self.cost(value)) < (other_violation, self.cost(other))
 
     def order(self, values: Floats) -> Ints:
         """The places of the results, best first. Ties keep their order; failures are left out."""

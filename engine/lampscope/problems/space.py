@@ -164,6 +164,8 @@ class Space:
 
 
 def _entries(bounds: Any) -> Iterable[tuple[Any, Any]]:
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):  # SciPy's Bounds
+        bounds = np.column_stack(np.broadcast_arrays(bounds.lb, bounds.ub)).tolist()
     if not isinstance(bounds, Mapping) and not is_list(bounds):
         raise LampscopeError(
             "Bounds must be a list of (low, high) pairs or a mapping of names to them, "
