@@ -8,7 +8,7 @@ from lampscope.errors import LampscopeError
 from lampscope.optimizers.local import RunSettings
 from lampscope.problems.objective import Objective
 from lampscope.study import begin
-from lampscope.study.runs import loop
+from lampscope.study.runs import reports
 from lampscope.study.study import Study
 from lampscope.workspace import home
 from lampscope_dashboard.jobs.manager import Jobs
@@ -32,7 +32,7 @@ class Opened:
         """How long that many evaluations should take, if any has been timed."""
         if self.objective is None:
             return None
-        _, seconds = loop.cost(self.study.now(), self.objective, RunSettings("none"))
+        _, seconds = reports.cost(self.study.now(), self.objective, RunSettings("none"))
         return None if seconds is None else seconds * evaluations
 
     def is_cheap(self, evaluations: int) -> bool:

@@ -21,7 +21,7 @@ from lampscope.tables.samples.catalog import check_sample, load_sample
 from lampscope.tables.table import Table
 from lampscope.workspace import home
 from lampscope.workspace.file import is_writable
-from lampscope.workspace.packing import digest
+from lampscope.workspace.packing import digest, pack_json
 
 #: The first generation. A function of the user's own may be slow, so it starts small.
 BUILTIN_RUNS, OWN_RUNS = 100, 20
@@ -108,7 +108,8 @@ def of_workspace(file: Path) -> Study:
 
 def problem_path(objective: Objective, code: Any = "", fresh: bool = False, seed: int = 0) -> Path:
     """Where work on a problem is kept. `code` is any JSON that tells it from another."""
-    source = _stamp(objective.name, code, objective.space.to_json(), objective.maximize, seed)
+    facts = [objective.name, code, objective.space.to_json(), objective.maximize, seed]
+    source = _stamp(*facts, *map(pack_json, objective._constraints.rules))
     return home.path_for(f"{objective.name} {objective.space.dims}d", source, fresh)
 
 

@@ -6,17 +6,23 @@ import shutil
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 
+import cloudpickle
 import numpy as np
 import psutil
 import pytest
-from distributed import Client
+from dask import config
+from distributed import Client, LocalCluster
 
 import lampscope as ls
 from lampscope.execution.batch import run_batch
 from lampscope.execution.cluster import connect
+from lampscope.execution.tasks import run_guarded
 from lampscope.optimizers.local import RunSettings
 from lampscope.problems.problem_file import load_objective
+from lampscope.study.runs import evaluations, loop
+from lampscope.study.runs.runner import Runner
 
 
 @contextmanager
@@ -125,7 +131,10 @@ def test_losing_a_worker_loses_no_run_and_losing_the_scheduler_says_so(tmp_path,
 
 def test_a_scheduler_that_is_empty_or_frozen_does_not_hang_the_batch(tmp_path):
     f = ls.Objective(sum, [(0, 1)])
-    with cluster(tmp_path, 0) as (address, scheduler, _), connect(address, timeout=1) as pool:
+    with (
+        cluster(tmp_path, 0) as (address, scheduler, _),
+        connect(address, timeout=1, worker_wait=1) as pool,
+    ):
         with pytest.raises(ls.LampscopeError, match="has no workers"):
             ls.minimize(f, [0], executor=pool)
         psutil.Process(scheduler.pid).suspend()
@@ -137,3 +146,77 @@ def test_without_dask_the_error_says_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(ls.LampscopeError, match=r"lampscope\[dask\]"):
         connect("tcp://127.0.0.1:0").__enter__()
+
+
+@pytest.fixture(scope="module")
+def client(executor):
+    with Client(executor._address, set_as_default=False) as client:
+        yield client
+
+
+def test_the_clients_own_executor_repeats_a_noisy_run_and_sends_the_model_once(client, monkeypatch):
+    data, sizes, submit = np.random.default_rng(0).random(200_000), [], client.submit
+
+    def weighing(function, *args, **options):
+        sizes.append(len(cloudpickle.dumps(function)))
+        return submit(function, *args, **options)
+
+    def noisy(x):
+        __import__("time").sleep(0.5)
+        return {"value": data[0] + np.random.default_rng().random(), "worker": os.getppid()}
+
+    monkeypatch.setattr(client, "submit", weighing)
+    f, pool = ls.Objective(noisy, [(0, 1)]), client.get_executor()
+    batches = [ls.minimize(f, [[0.5]] * 4, method="none", executor=pool) for _ in range(2)]
+    assert len({value for runs in batches for value in runs.value}) == 8
+    assert len({extras["worker"] for extras in batches[0].extras}) == 2
+    assert sum(size > data.nbytes for size in sizes) == 1 and sum(sizes) < 1.1 * data.nbytes
+
+
+def test_calls_on_another_machine_reach_the_log_during_a_constrained_run(
+    client, tmp_path, monkeypatch
+):
+    (far := tmp_path / "far").mkdir()
+    heard, go_on = [], tmp_path / "go on"
+
+    def loss(x):
+        """After three calls it waits until the test has seen them in the log."""
+        __import__("time").sleep(0.006)
+        while len(list(far.iterdir())) == 3 and not go_on.exists():
+            __import__("time").sleep(0.01)
+        (far / str(len(list(far.iterdir())))).touch()
+        return {"value": x @ x, "sum": x.sum()}
+
+    def look():
+        if len(curves := evaluations.under_way(ex._study.now())) and len(curves[0]) == 3:
+            heard.append(go_on.touch())
+
+    def out_of_reach(pickled, order, topic):
+        order = order._replace(recorder=replace(order.recorder, folder=far / "absent"))
+        return run_guarded(pickled, order, topic)
+
+    monkeypatch.setattr("lampscope.execution.cluster.run_guarded", out_of_reach)
+    ex = ls.Exploration(ls.Objective(loss, [(0, 1)] * 2, limits={"sum": (1, None)}))
+    loop.queue_random(ex._study, 1)
+    Runner(ex._study, ex.objective, executor=client.get_executor(), should_stop=look).run()
+    assert heard and ex.best.value == pytest.approx(0.5)
+    assert len(ex.evaluations) == ex.runs["evaluations"][0] == len(list(far.iterdir()))
+
+
+def test_a_run_that_keeps_killing_workers_fails_alone(tmp_path):
+    def deadly(x):
+        if x[0] == 0:
+            os.kill(os.getppid(), 9)  # The Dask worker that runs this process.
+            os._exit(1)
+        return x[0]
+
+    local = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path}
+    with (
+        config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=1, threads_per_worker=1, **local) as nannied,
+        Client(nannied, set_as_default=False) as client,
+    ):
+        f, starts = ls.Objective(deadly, [(0, 9)]), np.arange(5.0)[:, None]
+        runs = ls.minimize(f, starts, method="none", executor=client.get_executor())
+    np.testing.assert_array_equal(runs.value, [np.nan, 1, 2, 3, 4])
+    assert "Every Dask worker that took this run died" in runs.message[0]

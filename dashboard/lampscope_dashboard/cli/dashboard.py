@@ -103,7 +103,7 @@ def _wait() -> None:
 
 def _source(given: dict[str, Any], progress: Any) -> Source:
     from lampscope.study import settings
-    from lampscope.study.runs import loop
+    from lampscope.study.runs.runner import Runner
     from lampscope.study.sources import rows
     from lampscope.workspace.schema import SUFFIX
 
@@ -121,7 +121,7 @@ def _source(given: dict[str, Any], progress: Any) -> Source:
     # Any other first runs are a job, which the page starts and can stop.
     for_a_job = any(given[name] for name in ("scheduler", "workers", "budget", "seconds"))
     if objective and objective.builtin and not (resumed or file or for_a_job):
-        loop.Runner(study, objective, settings.run_settings(study.now()), callback=progress).run()
+        Runner(study, objective, settings.run_settings(study.now()), callback=progress).run()
     return study, resumed, objective
 
 
@@ -148,7 +148,7 @@ def _problem(given: dict[str, Any]) -> Source:
     earlier = problem.earlier_results(given, objective.space)
     study, resumed = sources.of_objective(objective, code, given["fresh"], path, given["seed"])
     problem.claim(study, code, given)
-    problem.import_once(study, earlier)
+    problem.import_once(study, earlier, objective)
     if not resumed:
         sources.queue_first(study, objective, given["runs"] or 0 if earlier else given["runs"])
     elif given["runs"] is not None:
@@ -175,5 +175,5 @@ def _stored(file: Path, given: dict[str, Any]) -> Source:
         objective, code = problem.load(given)
         begin.require_same_problem(study.now(), objective)
         problem.claim(study, code, given)
-    problem.import_once(study, earlier)
+    problem.import_once(study, earlier, objective)
     return study, False, objective

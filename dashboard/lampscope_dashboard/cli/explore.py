@@ -12,7 +12,7 @@ from lampscope.study.sources.problem import batches_of
 from lampscope_dashboard.cli import problem, shared, terminal
 
 if TYPE_CHECKING:
-    from lampscope.study.runs.loop import Runner
+    from lampscope.study.runs.runner import Runner
     from lampscope.study.state import State
 
 
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     help="Local runs in all, by default 400.",
 )
 @click.option("--value", metavar="COL", help="The column of values in --import.")
+@click.option("--evaluations", type=shared.FILE, help="Write the log of slow calls here too.")
 @click.option("--estimate", is_flag=True, help="Only say what the runs would cost.")
 @shared.seed_option
 @problem.options
@@ -38,41 +39,53 @@ def command(out: Path | None, runs: int, **given: Any) -> None:
     if not given["objective"]:
         raise LampscopeError("Name the problem with --objective, such as --objective bird.")
     if out is not None:
-        shared.check_output(out, given["earlier"])
+        shared.check_output(out, given["earlier"], given["start"])
     elif not given["estimate"]:
         raise LampscopeError("Name a file for the minima with --out, such as --out minima.csv.")
+    if given["evaluations"]:
+        shared.check_output(given["evaluations"], out, given["earlier"], given["start"])
     problem.check(given)
     if not given["workspace"]:
         shared.refuse(["same_model"], "without --workspace")
     from lampscope.optimizers.local import RunSettings
     from lampscope.study import begin
-    from lampscope.study.runs import loop
+    from lampscope.study.runs.runner import Runner
     from lampscope_dashboard import sources
     from lampscope_dashboard.jobs.tasks import executor_for
 
     chosen, path = problem.run_settings(given), problem.workspace(given)
     settings = RunSettings(
-        chosen["optimizer"] or "auto", chosen["max_evaluations"], chosen["time_limit"]
+        chosen["optimizer"] or "auto",
+        chosen["max_evaluations"],
+        chosen["time_limit"],
+        chosen["tol"],
     )
     objective, code = problem.load(given)
     earlier = problem.earlier_results(given, objective.space)
+    starts = problem.own_starts(given, objective.space)
+    budgets = chosen["evaluation_budget"], chosen["time_budget"]
     # A command's result does not depend on which other commands were run before it.
-    purpose = ["explore", code, runs, astuple(settings), earlier and earlier[1:]]
+    purpose = ["explore", code, runs, astuple(settings)[:3], earlier and earlier[1:]]
+    later_options = [settings.tol, given["noise"], None if starts is None else starts.tolist()]
+    if later_options != [None, None, None]:  # Without them, work from release 0.1 is found again.
+        purpose.append(later_options)
     path = path or sources.problem_path(objective, purpose, given["fresh"], given["seed"])
     if given["estimate"]:
         study = begin.from_objective(
             objective, path if begin.is_taken(path) else None, given["seed"]
         )
         problem.claim(study, code, given)
-        click.echo(_estimate(loop.Runner(study, objective, settings), runs))
+        click.echo(_estimate(Runner(study, objective, settings, None, *budgets), runs))
         return
     assert out is not None
-    with executor_for(given["scheduler"], given["workers"]) as executor:
+    with executor_for(given["scheduler"], given["workers"], given["worker_wait"]) as executor:
         study = begin.from_objective(objective, path, given["seed"])
         problem.claim(study, code, given)
-        problem.import_once(study, earlier)
-        budgets = chosen["evaluation_budget"], chosen["time_budget"]
-        outcome = _search(loop.Runner(study, objective, settings, executor, *budgets), runs)
+        problem.import_once(study, earlier, objective)
+        problem.start_once(study, starts)
+        outcome = _search(Runner(study, objective, settings, executor, *budgets), runs)
+    if given["evaluations"]:
+        _write_log(study.now(), given["evaluations"])
     _write(study.now(), outcome, out)
 
 
@@ -85,20 +98,23 @@ def _done(state: "State") -> int:
 
 
 def _estimate(runner: "Runner", runs: int) -> str:
-    from lampscope.study.runs import loop
+    from lampscope.study.runs import reports
     from lampscope_dashboard import wording
 
     state = runner.study.now()
     left = max(0, runs - (done := _done(state)))
-    evaluations, seconds = loop.cost(state, runner.objective, runner.settings)
-    timed = f" and {wording.duration(left * seconds)} of one worker's time" if seconds else ""
-    needed = f"{left:,} runs need about {left * evaluations:,.0f} evaluations{timed}."
+    each = reports.cost(state, runner.objective, runner.settings)
+    budgets = runner.evaluation_budget, runner.time_budget
+    evaluations, seconds, is_cut = reports.estimate(each, left, budgets)
+    timed = f" and {wording.duration(seconds)} of one worker's time" if seconds else ""
+    subject = f"The budget ends the {left:,} runs after" if is_cut else f"{left:,} runs need"
+    needed = f"{subject} about {evaluations:,.0f} evaluations{timed}."
     earlier = f"{done:,} runs are done already. " if done else ""
     return earlier + (needed if left else "None is left.")
 
 
 def _search(runner: "Runner", runs: int) -> str:
-    from lampscope.study.runs import autopilot, loop
+    from lampscope.study.runs import autopilot, loop, reports
     from lampscope.workspace import home
 
     study = runner.study
@@ -108,17 +124,21 @@ def _search(runner: "Runner", runs: int) -> str:
     home.remember(study.workspace.path, before.about.title)
     if sys.stderr.isatty() or (_done(before) and len(before.minima)):
         terminal.say([_estimate(runner, runs)])
-    if not batches_of(before):
-        loop.queue_random(study, min(runs, max(10, runs // 4)))
+    batches = batches_of(before).values()
+    if all(batch.origin == "given" for batch in batches):
+        if (room := runs - sum(batch.size for batch in batches)) < 0:
+            raise LampscopeError(f"--start has {runs - room:,} rows, so give --runs at least that.")
+        if room:
+            loop.queue_random(study, min(room, max(10, runs // 4)))
     with terminal.progress_bar(runner.objective.name, interruptible=True) as bar:
         runner.callback, runner.should_stop = bar, bar.interrupted
         autopilot.fly(runner, max(0, runs - _done(before)))
-    return loop.outcome(before, study.now(), runner.halted)
+    return reports.outcome(before, study.now(), runner.halted)
 
 
 def _write(state: "State", outcome: str, out: Path) -> None:
     from lampscope.study import export
-    from lampscope.study.sources import rows
+    from lampscope.study.sources import diagnosis, rows
     from lampscope.tables.write import write_table
 
     minima = state.minima
@@ -129,5 +149,16 @@ def _write(state: "State", outcome: str, out: Path) -> None:
     if not len(minima):
         raise LampscopeError(outcome)
     write_table(export.minima_frame(state), out)
-    written = f"Wrote {len(minima):,} {rows.ranking(state).noun(len(minima))} to {out}."
-    terminal.say([outcome, written, f"Work is kept in {state.workspace.path}"])
+    written = f"Wrote {', '.join(diagnosis.tally(minima, rows.ranking(state)))} to {out}."
+    kept = f"Work is kept in {state.workspace.path}"
+    terminal.say([outcome, *rows.source(state).notes(), written, kept])
+
+
+def _write_log(state: "State", out: Path) -> None:
+    from lampscope.study.runs import evaluations
+    from lampscope.tables.write import write_table
+
+    write_table(log := evaluations.frame(state), out)
+    terminal.say(
+        filter(None, [f"Wrote {len(log):,} evaluations to {out}.", evaluations.gap(state)])
+    )

@@ -71,6 +71,7 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
     from lampscope.study import export
     from lampscope.study.analysis import fitting
     from lampscope.study.sources import rows
+    from lampscope.study.sources.columns import with_columns
     from lampscope.tables.write import write_table
 
     # What is wrong with the flags alone shows before a large file is read.
@@ -93,7 +94,7 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
             weights=weights,
             **{name: given[name] for name in ("dims", "precomputed", "seed")},
         )
-    mapped = export.with_columns(rows.frame(state), export.map_columns(state, found.embedding))
+    mapped = with_columns(rows.frame(state), export.map_columns(state, found.embedding))
     write_table(mapped, out)
     if matrix:
         key = fitting.keep(study, state, method, found)

@@ -21,7 +21,8 @@ from lampscope.projections.catalog import METHODS
 from lampscope.study import settings
 from lampscope.study.analysis import fitting, subsample
 from lampscope.study.maps import maps, results, sampling
-from lampscope.study.runs import autopilot, loop
+from lampscope.study.runs import autopilot, reports
+from lampscope.study.runs.runner import Runner
 from lampscope.study.sources.problem import batches_of
 from lampscope.study.study import Study
 from lampscope.workspace.file import Workspace
@@ -47,14 +48,16 @@ class Assignment:
 
 
 @contextmanager
-def executor_for(scheduler: str | None, workers: int | None) -> Iterator[Any]:
+def executor_for(
+    scheduler: str | None, workers: int | None, worker_wait: float = 60
+) -> Iterator[Any]:
     """A Dask cluster, so many local workers, or None for the engine's own choice."""
     if scheduler is None:
         yield workers and shared_workers(workers)
         return
     from lampscope.execution.cluster import connect
 
-    with connect(scheduler) as cluster:
+    with connect(scheduler, worker_wait=worker_wait) as cluster:
         yield cluster
 
 
@@ -113,20 +116,20 @@ class _Task:
         self._due = time.monotonic() + max(_BEAT, 4 * (time.monotonic() - began))
         return self.should_stop()
 
-    def _runs(self, drive: Callable[[loop.Runner], None], callback: Any) -> str:
+    def _runs(self, drive: Callable[[Runner], None], callback: Any) -> str:
         before, given = self.study.now(), self.assignment
         assert given.objective is not None
         budgets = (settings.get(before, name) for name in ("evaluation_budget", "time_budget"))
         with executor_for(given.scheduler, given.workers) as executor:
-            runner = loop.Runner(
+            runner = Runner(
                 self.study, given.objective, settings.run_settings(before), executor, *budgets
             )
             runner.callback, runner.should_stop = callback, self.should_stop
             drive(runner)
-        return loop.outcome(before, self.study.now(), runner.halted)
+        return reports.outcome(before, self.study.now(), runner.halted)
 
     def optimize(self) -> str:
-        return self._runs(loop.Runner.run, self.report)
+        return self._runs(Runner.run, self.report)
 
     def auto(self, count: int) -> str:
         boxes: set[int] = set()

@@ -12,7 +12,7 @@ from lampscope.study import settings
 from lampscope.study.analysis import subsample
 from lampscope.study.analysis.terrain import SIDE
 from lampscope.study.maps import maps, results, sampling
-from lampscope.study.runs import loop, pending
+from lampscope.study.runs import pending, reports
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows, sheets
 from lampscope.study.sources.columns import is_numeric
@@ -127,7 +127,7 @@ def _cost(opened: Opened, state: State, count: int) -> tuple[str, float]:
     """An estimate for so many runs in words, and its seconds if they are known."""
     if opened.objective is None or not count:
         return "", 0.0
-    evaluations, seconds = loop.cost(state, opened.objective, settings.run_settings(state))
+    evaluations, seconds = reports.cost(state, opened.objective, settings.run_settings(state))
     evaluations = min(count * evaluations, settings.get(state, "evaluation_budget") or np.inf)
     words = f"about {float(f'{evaluations:.2g}'):,.0f} evaluations"
     if seconds is None:

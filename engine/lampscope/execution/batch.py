@@ -12,7 +12,7 @@ import numpy as np
 
 from lampscope.arrays import Floats, as_matrix
 from lampscope.errors import LampscopeError, quoted
-from lampscope.execution.dispatch import Dispatch, Group, Where
+from lampscope.execution.dispatch import Amend, Dispatch, Group, Where
 from lampscope.optimizers.local import RunSettings
 from lampscope.optimizers.run import Runs
 from lampscope.problems.objective import Objective
@@ -29,17 +29,20 @@ def run_batch(
     *,
     executor: Where = None,
     should_stop: Callable[[], bool | None] | None = None,
+    amend: Amend | None = None,
+    beat: Callable[[], None] = lambda: None,
 ) -> Generator[Group, None, None]:
     """Yield lists of (row of `starts`, run) as the runs finish, in no fixed order.
 
     Starts are snapped into the space. After a stop, the runs that had finished are still
     yielded. A stop, an error, or closing the generator ends the others and their processes.
+    `beat` is called in this thread many times a second, and before each group.
     """
     starts = _points(objective, starts, "starts")
     left, due = len(starts), 0.0
     if not left or (should_stop and should_stop()):
         return
-    dispatch = Dispatch(objective, starts, settings)
+    dispatch = Dispatch(objective, starts, settings, amend)
     try:
         dispatch.begin(executor)
         while left:
@@ -49,6 +52,7 @@ def run_batch(
             if stopped:
                 dispatch.end()
                 group += _gather(dispatch, left, 0.0, patience=0.0)[0]
+            beat()
             if group:
                 due = time.monotonic() + _BEAT
                 yield group

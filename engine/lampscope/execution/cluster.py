@@ -1,26 +1,51 @@
-"""A Dask cluster as an executor that says so when the cluster is gone, instead of waiting."""
+"""Runs on a Dask cluster, which gets the model once and really makes every run."""
 
 import asyncio
+import hashlib
 import logging
 import time
-from collections.abc import Callable, Iterator
+import warnings
+import weakref
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError, Executor, Future, InvalidStateError
 from contextlib import contextmanager, suppress
 from functools import partial
+from pathlib import Path
 from typing import Any
 from uuid import uuid4
 
+from lampscope import checks
 from lampscope.errors import LampscopeError, explain, quoted
+from lampscope.execution.recording import SPOOL_NAME, write_at
+from lampscope.execution.tasks import Order, run_guarded
 from lampscope.execution.worker_handles import WorkerLost
+
+WORKER_WAIT = 60.0
+_wrapped: "weakref.WeakKeyDictionary[Executor, Cluster]" = weakref.WeakKeyDictionary()
+
+
+def as_cluster(executor: Any) -> "Cluster | None":
+    """Our own view of an executor, if it is Dask's. `client.get_executor()` keeps its options."""
+    if isinstance(executor, Cluster):
+        return executor
+    if not any(kind.__module__ == "distributed.cfexecutor" for kind in type(executor).__mro__):
+        return None
+    if executor not in _wrapped:
+        _wrapped[executor] = Cluster(executor._client, executor._kwargs)
+    return _wrapped[executor]
 
 
 @contextmanager
-def connect(address: str, *, timeout: float = 10.0) -> Iterator[Executor]:
+def connect(
+    address: str, *, timeout: float = 10.0, worker_wait: float = WORKER_WAIT
+) -> Iterator[Executor]:
     """An executor for the scheduler at `address`, such as tcp://10.0.0.5:8786.
 
-    Calls fail if the scheduler is silent for `timeout` seconds, or has no worker for six times
-    as long. Leaving the block cancels those that are unfinished.
+    Calls fail if the scheduler is silent for `timeout` seconds, or has no worker for `worker_wait`.
+    Leaving the block cancels those that are unfinished.
     """
+    checks.number(worker_wait, "The wait for a worker", 0, 1e9)
     try:
         from distributed import Client
     except ImportError:
@@ -32,7 +57,9 @@ def connect(address: str, *, timeout: float = 10.0) -> Iterator[Executor]:
     except Exception as error:
         reason = "Is `dask scheduler` running?" if isinstance(error, OSError) else explain(error)
         raise LampscopeError(f"No Dask scheduler answers at {quoted(address)}. {reason}") from None
-    cluster = _Cluster(client, address, timeout)
+    cluster = Cluster(client, {})
+    watch = cluster.watch(timeout, worker_wait)
+    watching = asyncio.run_coroutine_threadsafe(watch, client.loop.asyncio_loop)
 
     def connected(record: logging.LogRecord) -> bool:
         return client.status == "running"
@@ -43,42 +70,80 @@ def connect(address: str, *, timeout: float = 10.0) -> Iterator[Executor]:
     try:
         yield cluster
     finally:
+        watching.cancel()
         cluster.shutdown()
         log.removeFilter(connected)
 
 
-class _Cluster(Executor):
+class Cluster(Executor):
     """Coroutines on the client's event loop carry Dask's futures over to standard ones."""
 
-    def __init__(self, client: Any, address: str, timeout: float) -> None:
-        self._client, self._address, self._timeout = client, address, timeout
+    def __init__(self, client: Any, options: Mapping[str, object]) -> None:
+        self._client, self._options = client, options
+        self._address = client.scheduler.address
         self._unfinished: set[Future[Any]] = set()
-        self._watching = asyncio.run_coroutine_threadsafe(self._watch(), client.loop.asyncio_loop)
+        self._model: tuple[bytes, Any] = (b"", None)
+        #: By worker, the calls that were given up when it died.
+        self._casualties: Counter[str] = Counter()
+        self._alone = asyncio.Lock()
+        self._topic = f"lampscope-calls-{uuid4().hex}"
+        self._folders: dict[str, Path] = {}
+        client.subscribe_topic(self._topic, partial(_receive, self._folders))
+
+    def submit_run(self, pickled: bytes, order: Order) -> Future[Any]:
+        self._require_scheduler()
+        if self._model[0] != pickled:
+            # As a task, the model is made again if the worker that holds it is lost.
+            key = f"lampscope-model-{hashlib.sha256(pickled).hexdigest()}"
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._model = pickled, self._client.submit(partial(bytes, pickled), key=key)
+        future = self.submit(partial(run_guarded, order=order, topic=self._topic), self._model[1])
+        if recorder := order.recorder:
+            self._folders[run := f"{recorder.batch}-{recorder.run}"] = recorder.folder
+            future.add_done_callback(lambda _: self._folders.pop(run, None))
+        return future
 
     def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
-        if self._client.status != "running":
-            raise self._gone()
-        # Inside a partial, Dask neither searches the arguments for tasks nor takes the keywords.
-        remote = self._client.submit(partial(fn, *args, **kwargs), key=f"lampscope-{uuid4().hex}")
+        self._require_scheduler()
+
+        def send() -> Any:
+            # With a key of its own, a repeat is run again and never taken from Dask's cache.
+            key = f"lampscope-{uuid4().hex}"
+            remote = self._client.submit(partial(fn, **kwargs), *args, key=key, **self._options)
+            future.add_done_callback(lambda _: remote.release())
+            return remote
+
         future: Future[Any] = Future()
         self._unfinished.add(future)
         future.add_done_callback(self._unfinished.discard)
-        future.add_done_callback(lambda _: remote.release())
-        self._client.loop.add_callback(self._follow, remote, future)
+        self._client.loop.add_callback(self._follow, send(), send, future)
         return future
 
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
-        self._watching.cancel()
         for future in list(self._unfinished):
             future.cancel()
         with suppress(OSError):  # A time-out, if the scheduler is frozen.
             self._client.close(timeout=2)
 
-    async def _follow(self, remote: Any, future: Future[Any]) -> None:
+    def _require_scheduler(self) -> None:
+        if self._client.status != "running":
+            raise self._gone()
+
+    async def _follow(self, remote: Any, send: Callable[[], Any], future: Future[Any]) -> None:
         from distributed import KilledWorker
 
         try:
-            result = await remote
+            try:
+                result = await remote
+            except KilledWorker as killed:
+                # Dask blames every call that a worker held. Each of several gets a try alone.
+                self._casualties[worker := killed.last_worker.address] += 1
+                await asyncio.sleep(0.5)
+                if self._casualties[worker] == 1:
+                    raise
+                async with self._alone:
+                    result = await (remote := send())
         except KilledWorker:
             _fail(future, WorkerLost("Every Dask worker that took this run died."))
         except (CancelledError, asyncio.CancelledError):
@@ -89,30 +154,34 @@ class _Cluster(Executor):
             with suppress(InvalidStateError):
                 future.set_result(result)
 
-    async def _watch(self) -> None:
+    async def watch(self, timeout: float, worker_wait: float) -> None:
         """A scheduler that is frozen or cut off closes no connection, so keep asking it."""
         staffed = time.monotonic()
         while True:
-            await asyncio.sleep(self._timeout / 10)
+            await asyncio.sleep(timeout / 10)
             try:
-                if not self._unfinished or await self._workers():
+                if not self._unfinished or await asyncio.wait_for(self._client.nthreads(), timeout):
                     staffed = time.monotonic()
-                if time.monotonic() - staffed < 6 * self._timeout:
+                if time.monotonic() - staffed < worker_wait:
                     continue
                 error = LampscopeError(
-                    f"The Dask scheduler at {self._address} has no workers. "
-                    f"Start some with `dask worker {self._address}`."
+                    f"The Dask scheduler at {self._address} has no workers. Start some with "
+                    f"`dask worker {self._address}`, or wait longer with --worker-wait."
                 )
             except Exception:
                 error = self._gone()
             for future in list(self._unfinished):
                 _fail(future, error)
 
-    async def _workers(self) -> int:
-        return len(await asyncio.wait_for(self._client.nthreads(), self._timeout))
-
     def _gone(self) -> LampscopeError:
         return LampscopeError(f"The Dask scheduler at {self._address} has stopped answering.")
+
+
+def _receive(folders: dict[str, Path], event: tuple[float, Any]) -> None:
+    """Add to a spool what a worker on another machine has sent of it."""
+    name, offset, data = event[1]
+    if SPOOL_NAME.fullmatch(name) and (folder := folders.get(name.rpartition("-")[0])):
+        write_at(folder / name, offset, data)
 
 
 def _fail(future: Future[Any], error: Exception) -> None:

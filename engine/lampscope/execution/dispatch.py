@@ -18,15 +18,19 @@ import numpy as np
 
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError, explain, quoted
-from lampscope.execution.tasks import run_guarded, run_pickled
+from lampscope.execution.cluster import as_cluster
+from lampscope.execution.recording import SPOOL_NAME, write_at
+from lampscope.execution.tasks import Delivery, Order, run_guarded, run_order, run_pickled
 from lampscope.execution.worker_handles import WorkerLost
 from lampscope.execution.workers import LocalWorkers, shared_workers
-from lampscope.optimizers.local import RunSettings, descends_in_kernel, run_many, run_one
+from lampscope.optimizers.local import RunSettings, descends_in_kernel, run_many
 from lampscope.optimizers.run import Run
 from lampscope.problems.objective import Objective
 
 Where = Executor | Literal["inline"] | None
 Group = list[tuple[int, Run]]
+#: Takes a run's place among the starts, and gives it settings or a recorder of its own.
+Amend = Callable[[int, Order], Order]
 
 # A compiled chunk this long hides the cost of the call, and still reports promptly.
 _CHUNK_SECONDS = 0.01
@@ -38,17 +42,20 @@ _MOST_BYTES_IN_FLIGHT = 1 << 30
 class Dispatch:
     """`finished` gets groups of runs, or the exception that ends the whole batch."""
 
-    def __init__(self, objective: Objective, starts: Floats, settings: RunSettings) -> None:
+    def __init__(
+        self, objective: Objective, starts: Floats, settings: RunSettings, amend: Amend | None
+    ) -> None:
         # SimpleQueue.get forgets its timeout if that passes while a signal is handled.
         self.finished: Queue[Group | BaseException] = Queue()
         self._objective, self._starts, self._settings = objective, starts, settings
+        self._amend = amend
         self._lock = threading.RLock()
         self._ended = False
         self._halts: dict[int, Ints] = {}
         self._threads: list[threading.Thread] = []
         self._taken = 0
         self._executor: Executor | None = None
-        self._futures: set[Future[Run]] = set()
+        self._futures: set[Future[Any]] = set()
         self._room = threading.Semaphore(_MOST_IN_FLIGHT)
 
     def begin(self, executor: Where) -> None:
@@ -88,7 +95,7 @@ class Dispatch:
     def _hand_over(self, executor: Executor | None) -> None:
         if isinstance(executor, ThreadPoolExecutor):
             self._executor = executor
-            return self._spawn(self._feed, self._run_here)
+            return self._spawn(self._feed, lambda order: executor.submit(self._run_here, order))
         try:
             pickled = cloudpickle.dumps(self._objective)
         except Exception as error:
@@ -98,12 +105,14 @@ class Dispatch:
                 stacklevel=5,
             )
             return self._spawn(self._work)
-        self._executor = executor or shared_workers()
-        task = run_pickled
-        if not isinstance(self._executor, LocalWorkers):
-            task, copies = run_guarded, _MOST_BYTES_IN_FLIGHT // len(pickled)
-            self._room = threading.Semaphore(min(max(copies, 2), _MOST_IN_FLIGHT))
-        return self._spawn(self._feed, partial(task, pickled, settings=self._settings))
+        self._executor = executor = executor or shared_workers()
+        if isinstance(executor, LocalWorkers):
+            return self._spawn(self._feed, partial(executor.submit, run_pickled, pickled))
+        if cluster := as_cluster(executor):
+            return self._spawn(self._feed, partial(cluster.submit_run, pickled))
+        copies = _MOST_BYTES_IN_FLIGHT // len(pickled)
+        self._room = threading.Semaphore(min(max(copies, 2), _MOST_IN_FLIGHT))
+        return self._spawn(self._feed, lambda order: executor.submit(run_guarded, pickled, order))
 
     def _spawn(self, work: Callable[..., None], *args: Any) -> None:
         def reporting() -> None:
@@ -126,8 +135,12 @@ class Dispatch:
             halt = self._halts[threading.get_ident()] = np.array([int(self._ended)], np.int64)
         return halt
 
-    def _run_here(self, start: Floats) -> Run:
-        return run_one(self._objective, start, self._settings, self._new_halt())
+    def _order(self, index: int) -> Order:
+        order = Order(self._starts[index], self._settings)
+        return self._amend(index, order) if self._amend else order
+
+    def _run_here(self, order: Order) -> Run:
+        return run_order(self._objective, order, self._new_halt())
 
     def _work(self) -> None:
         objective, settings, size = self._objective, self._settings, 1
@@ -141,7 +154,7 @@ class Dispatch:
             if not len(starts):
                 return
             runs = self._descend(starts) if in_chunks else None
-            runs = runs or [self._run_here(start) for start in starts]
+            runs = runs or [self._run_here(self._order(first + i)) for i in range(len(starts))]
             self._report(list(enumerate(runs, first)))
             if in_chunks:
                 each = sum(run.seconds for run in runs) / len(runs)
@@ -153,36 +166,39 @@ class Dispatch:
             return run_many(self._objective, starts, self._settings, self._new_halt())
         return None
 
-    def _feed(self, task: Callable[[Floats], Run]) -> None:
-        assert self._executor is not None
-        for index, start in enumerate(self._starts):
+    def _feed(self, submit: Callable[[Order], Future[Any]]) -> None:
+        for index in range(len(self._starts)):
             self._room.acquire()
             if self._ended:
                 return
             try:
-                future = self._executor.submit(task, start)
+                future = submit(order := self._order(index))
             except Exception as error:
                 raise _broken(error) from error
             with self._lock:
                 self._futures.add(future)
-            future.add_done_callback(partial(self._collect, index))
+            future.add_done_callback(partial(self._collect, index, order))
             if self._ended:  # The batch ended during the call above, and missed this future.
                 self._cancel([future])
 
-    def _cancel(self, futures: list[Future[Run]]) -> None:
+    def _cancel(self, futures: list[Future[Any]]) -> None:
         if isinstance(self._executor, LocalWorkers):
             self._executor.end(futures)
         for future in futures:
             future.cancel()
 
-    def _collect(self, index: int, future: Future[Run]) -> None:
+    def _collect(self, index: int, order: Order, future: Future[Any]) -> None:
         with self._lock:
             self._futures.discard(future)
         self._room.release()
         try:
-            self._report([(index, future.result())])
+            result = future.result()
+            run, name, spool = result if isinstance(result, Delivery) else Delivery(result)
+            if order.recorder and spool and SPOOL_NAME.fullmatch(name):
+                write_at(order.recorder.folder / name, 0, spool)
+            self._report([(index, run)])
         except WorkerLost as lost:
-            self._report([(index, Run.lost(self._starts[index], lost, lost.seconds))])
+            self._report([(index, Run.lost(order.start, lost, lost.seconds))])
         except BaseException as error:
             self._report(_broken(error))
 

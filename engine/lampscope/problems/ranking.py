@@ -14,7 +14,10 @@ Values = TypeVar("Values", float, Floats)
 
 @dataclass(frozen=True)
 class Ranking:
-    """Orders results by their values. A failure has the value NaN, and loses to any other."""
+    """Orders results by their violations, which are 0 if feasible, and then by their values.
+
+    A failure has the value NaN, and loses to any other result.
+    """
 
     maximize: bool = False
 
@@ -24,8 +27,18 @@ class Ranking:
         return -1.0 if self.maximize else 1.0
 
     def cost(self, values: Values) -> Values:
-        """Numbers that are lower for better results, and NaN for failures."""
+        """Numbers that are lower for better values, and NaN for failures."""
         return self.sign * values
+
+    def costs(self, values: Floats, violations: Floats | None = None) -> Floats:
+        """The same, with infeasible results above all the others, by their violations."""
+        costs = self.cost(values)
+        if violations is None or not (infeasible := (violations > 0) & ~np.isnan(costs)).any():
+            return costs
+        feasible = costs[~infeasible & ~np.isnan(costs)]
+        low, high = (feasible.min(), feasible.max()) if len(feasible) else (0.0, 0.0)
+        step = max(high - low, 1e-6 * abs(high)) or 1.0
+        return np.where(infeasible, high + step * (1 + np.log1p(violations)), costs)
 
     def prefers(
         self, value: float, other: float, violation: float = 0.0, other_violation: float = 0.0
@@ -35,18 +48,22 @@ class Ranking:
             return not math.isnan(value)
         return (violation, self.cost(value)) < (other_violation, self.cost(other))
 
-    def order(self, values: Floats) -> Ints:
+    def order(self, values: Floats, violations: Floats | None = None) -> Ints:
         """The places of the results, best first. Ties keep their order; failures are left out."""
-        costs = self.cost(values)
-        return np.argsort(costs, kind="stable")[: np.count_nonzero(~np.isnan(costs))]
+        order = np.argsort(costs := self.cost(values), kind="stable")
+        order = order[: np.count_nonzero(~np.isnan(costs))]
+        if violations is None or not violations.any():
+            return order
+        return order[np.argsort(violations[order], kind="stable")]
 
-    def best(self, values: ArrayLike) -> float:
-        """The best of the values, or NaN if there is none."""
-        costs = self.cost(np.asarray(values, dtype=np.float64))
-        return self.sign * float(np.fmin.reduce(costs, initial=np.nan))
+    def best(self, values: ArrayLike, violations: ArrayLike = 0.0) -> float:
+        """The best of the feasible values, or NaN if there is none."""
+        so_far = self.best_so_far(np.asarray(values, dtype=np.float64), violations)
+        return float(so_far[-1]) if len(so_far) else math.nan
 
-    def best_so_far(self, values: Floats) -> Floats:
-        return self.sign * np.fmin.accumulate(self.cost(values))
+    def best_so_far(self, values: Floats, violations: ArrayLike = 0.0) -> Floats:
+        costs = np.where(np.asarray(violations) > 0, np.nan, self.cost(values))
+        return self.sign * np.fmin.accumulate(costs)
 
     def noun(self, count: int = 0) -> str:
         """What to call so many optima."""

@@ -2,12 +2,15 @@
 
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from lampscope import checks
 from lampscope.errors import LampscopeError
 from lampscope.problems.objective import Objective
 from lampscope.study import settings, validation
 from lampscope.study.maps import maps
 from lampscope.study.minima import MERGE_TOLERANCE
+from lampscope.study.runs import spools
 from lampscope.study.sources import sheets
 from lampscope.study.sources.problem import problem_of, space_of
 from lampscope.study.state import State
@@ -15,7 +18,7 @@ from lampscope.study.study import Study
 from lampscope.tables.frames import plain_frame
 from lampscope.tables.recipe import Recipe
 from lampscope.tables.table import Table
-from lampscope.workspace import migration
+from lampscope.workspace import calls, migration, runs
 from lampscope.workspace.file import Workspace
 from lampscope.workspace.packing import pack_frame
 from lampscope.workspace.records import About, Problem, Sheet
@@ -53,7 +56,9 @@ def from_objective(
     study = Study(Workspace())
     tolerance = checks.number(tolerance, "merge_tolerance", 0, 1)
     space = tuple(objective.space.to_json())
-    problem = Problem(space, objective.maximize, objective.builtin, tolerance)
+    problem = Problem(
+        space, objective.maximize, objective.builtin, tolerance, objective._constraints.rules
+    )
     title = f"{objective.name}, {objective.space.dims}-D"
     study.put({"about": _about(title, seed, "", []), "problem": problem})
     try:
@@ -66,8 +71,21 @@ def from_objective(
             raise
     assert path is not None
     study = from_file(path)
+    _adopt_constraints(study, objective)
     require_same_problem(study.now(), objective)
     return study
+
+
+def _adopt_constraints(study: Study, objective: Objective) -> None:
+    """Until there is a result, a constraint can still be corrected."""
+    state, rules = study.now(), objective._constraints.rules
+    if state.problem and state.problem.constraints != rules and not len(state.minima):
+        corrected = replace(state.problem, constraints=rules)
+        require_same_problem(state.supposing({"problem": corrected}), objective)
+        with study.editing():
+            if not runs.unmerged(study.workspace):
+                calls.forget_answers(study.workspace)
+                study.put({"problem": corrected})
 
 
 def is_taken(path: Path | None) -> bool:
@@ -85,11 +103,16 @@ def _about(title: str, seed: int, credit: str, notes: list[str]) -> About:
 
 def require_same_problem(state: State, objective: Objective) -> None:
     name, problem = state.workspace.name, problem_of(state)
-    theirs = (space_of(state), problem.maximize, problem.builtin)
-    if theirs != (objective.space, objective.maximize, objective.builtin):
+    theirs = (space_of(state), problem.maximize, problem.builtin, problem.constraints)
+    if theirs != (
+        objective.space,
+        objective.maximize,
+        objective.builtin,
+        objective._constraints.rules,
+    ):
         raise LampscopeError(
             f"{name} belongs to another problem ({state.about.title!r:.80}): its function, "
-            "parameters, bounds or direction differ. Give this one a file of its own."
+            "parameters, bounds, constraints or direction differ. Give this one a file of its own."
         )
 
 
@@ -113,4 +136,5 @@ def from_file(path: Path) -> Study:
     except LampscopeError:
         study.workspace.close()
         raise
+    spools.recover(study)
     return study

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,10 +20,11 @@ from lampscope.progress import Callback
 from lampscope.projections.lamp.regions import Region
 from lampscope.study import begin, export, settings
 from lampscope.study.maps import sampling
-from lampscope.study.minima import MERGE_TOLERANCE
-from lampscope.study.runs import loop
-from lampscope.study.sources import imports, rows
-from lampscope.study.sources.problem import batches_of, space_of
+from lampscope.study.minima import KINDS, MERGE_TOLERANCE
+from lampscope.study.runs import evaluations, loop, reports
+from lampscope.study.runs.runner import Runner
+from lampscope.study.sources import diagnosis, imports, rows
+from lampscope.study.sources.problem import batches_of
 from lampscope.tables.table import Table
 from lampscope.workspace import runs
 from lampscope.workspace.records import Batch
@@ -42,6 +44,12 @@ class Best:
         The objective's value there.
     parameters : dict
         Its parameters by name, as the objective gets them.
+    status : str
+        "converged" if it is a minimum, and otherwise "evaluated", "budget" or "stalled".
+    error : float
+        The standard error of `value`, which is 0 unless the objective is noisy.
+    held_by : tuple of str
+        The constraints that hold it in place.
 
     Examples
     --------
@@ -54,6 +62,9 @@ class Best:
     x: Floats
     value: float
     parameters: dict[str, Choice]
+    status: str = "converged"
+    error: float = 0.0
+    held_by: tuple[str, ...] = ()
 
 
 class Exploration:
@@ -81,6 +92,8 @@ class Exploration:
         of one minimum.
     callback : callable, optional
         Takes a `Progress` as runs finish, and may return True to stop.
+    tol : float, optional
+        When a run may end, as for `minimize`.
 
     Examples
     --------
@@ -102,14 +115,16 @@ class Exploration:
         time_limit: float | None = None,
         merge_tolerance: float = MERGE_TOLERANCE,
         callback: Callback | None = None,
+        tol: float | None = None,
     ) -> None:
         if not isinstance(objective, Objective):
             raise LampscopeError("An exploration needs bounds: pass Objective(func, bounds).")
         if callback is not None and not callable(callback):
             raise LampscopeError("callback must be a function that takes a Progress.")
         self.objective = objective
-        self._settings = RunSettings(method, max_evaluations, time_limit)
+        self._settings = RunSettings(method, max_evaluations, time_limit, tol)
         self._executor, self._callback = executor, callback
+        self._told: set[str] = set()
         seed = secrets.randbits(32) if random_state is None else random_state
         file = None if path is None else Path(path).absolute()
         self._study = begin.from_objective(objective, file, seed, merge_tolerance)
@@ -117,9 +132,14 @@ class Exploration:
             loop.settle(self._study)
 
     def start(
-        self, n: int = 100, *, budget: int | None = None, seconds: float | None = None
+        self,
+        n: int = 100,
+        *,
+        budget: int | None = None,
+        seconds: float | None = None,
+        starts: Any = None,
     ) -> "Exploration":
-        """Make local runs from random starts, or finish such a batch that was interrupted.
+        """Make local runs from random starts or your own, or finish such a batch if it was cut off.
 
         Parameters
         ----------
@@ -129,6 +149,9 @@ class Exploration:
             The most evaluations in all. Seeds that it does not reach wait for `resume`.
         seconds : float, optional
             The longest that all the runs may take.
+        starts : array, dict or DataFrame, optional
+            Your own guesses, in place of `n` random ones. An array has a row of coordinates for
+            each, and a dict has a value or a list for each parameter.
 
         Returns
         -------
@@ -143,12 +166,26 @@ class Exploration:
         20
         """
         runner = self._runner(budget, seconds)
-        wanted = Batch("random", checks.whole(n, "n", 1, _MOST_RUNS))
-        batches = batches_of(self._study.now())
-        unfinished = (run.batch for run in runs.waiting(self._study.workspace))
+        study, X = (
+            self._study,
+            None if starts is None else imports.read_starts(self.objective.space, starts),
+        )
+        wanted = (
+            Batch("random", checks.whole(n, "n", 1, _MOST_RUNS))
+            if X is None
+            else loop.given_batch(X)
+        )
+        batches = batches_of(study.now())
+        unfinished = (run.batch for run in runs.waiting(study.workspace))
         batch = next((batch for batch in unfinished if batches[batch] == wanted), None)
-        runner.run(batch or loop.queue_random(self._study, n))
-        return self
+        if batch is None:
+            batch = (
+                loop.queue_random(study, n)
+                if X is None
+                else runs.add_batch(study.workspace, wanted, X)
+            )
+        runner.run(batch)
+        return self._warned()
 
     def sample_box(
         self,
@@ -206,7 +243,7 @@ class Exploration:
             checks.number(spread, "spread", 0, 1),
         )
         runner.run(loop.queue_seeds(self._study, seeds))
-        return self
+        return self._warned()
 
     def auto(
         self, n: int = 300, *, budget: int | None = None, seconds: float | None = None
@@ -237,7 +274,7 @@ class Exploration:
         from lampscope.study.runs.autopilot import fly
 
         fly(self._runner(budget, seconds), checks.whole(n, "n", 0, _MOST_RUNS))
-        return self
+        return self._warned()
 
     def resume(self, *, budget: int | None = None, seconds: float | None = None) -> "Exploration":
         """Run the seeds that a stop, a budget or a crash left waiting.
@@ -262,7 +299,7 @@ class Exploration:
         50
         """
         self._runner(budget, seconds).run()
-        return self
+        return self._warned()
 
     def add_results(self, results: Any, value: str = "value") -> "Exploration":
         """Add results from elsewhere, as a generation.
@@ -293,17 +330,19 @@ class Exploration:
                 if isinstance(results, Table)
                 else imports.read(results, self.objective.space)
             ).frame
-        loop.import_results(self._study, results, value)
+        loop.import_results(self._study, results, value, objective=self.objective)
         return self
 
     @property
     def minima(self) -> pd.DataFrame:
-        """The minima in the order found.
+        """The distinct points where runs ended, in the order found.
 
         Returns
         -------
         DataFrame
-            The parameters, `value`, `generation`, `hits` and the objective's other outputs.
+            The parameters, `value`, `generation`, `hits` and the objective's other outputs. If
+            some rows are no minima, `status` says what they are. Constraints add `feasible`,
+            `violation` and `held_by`, and noise adds `value_error`.
 
         Examples
         --------
@@ -351,8 +390,49 @@ class Exploration:
         return export.runs_frame(self._study.now())
 
     @property
+    def evaluations(self) -> pd.DataFrame:
+        """The log of every call that took more than about 5 ms. It warns if it lacks others.
+
+        Returns
+        -------
+        DataFrame
+            The parameters, `value` and outputs of each call, its `run` as a row of `runs`, its
+            `seconds`, when it `finished`, and the `message` of one that failed.
+
+        Examples
+        --------
+        >>> import time
+        >>> import lampscope as ls
+        >>> slow = ls.Objective(lambda x: time.sleep(0.01) or x[0] ** 2, [(-1, 1)])
+        >>> ex = ls.Exploration(slow, executor="inline", method="none").start(3)
+        >>> ex.evaluations["run"].tolist()
+        [0, 1, 2]
+        """
+        state = self._study.now()
+        if gap := evaluations.gap(state):
+            warnings.warn(gap, stacklevel=2)
+        return evaluations.frame(state)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the runs found out about the problem. A step warns of each the first time.
+
+        Returns
+        -------
+        list of str
+            Sentences on rough values, a wrong gradient, stalled runs, or that nothing is feasible.
+
+        Examples
+        --------
+        >>> import lampscope as ls
+        >>> ls.Exploration(ls.objective("rastrigin", dims=2)).start(20).notes
+        []
+        """
+        return list(self._notes().values())
+
+    @property
     def best(self) -> Best:
-        """The best result so far.
+        """The best feasible result so far. If there is none, the error says why.
 
         Returns
         -------
@@ -370,17 +450,32 @@ class Exploration:
         if not len(minima := state.minima):
             cause = f" The last run failed: {minima.runs[-1].message}" if minima.runs else ""
             raise LampscopeError(f"No minimum has been found yet.{cause or ' Call start() first.'}")
-        row = rows.ranking(state).order(minima.value)[0]
-        x = minima.x[row].copy()
-        return Best(x, float(minima.value[row]), space_of(state).values(x))
+        if (run := reports.best_run(state)).violation:
+            raise LampscopeError(self._notes()["infeasible"])
+        status, found = KINDS[minima.kind[run.minimum]], run.findings
+        parameters = self.objective.space.values(run.x)
+        return Best(run.x.copy(), run.value, parameters, status, found.error, found.active)
 
     def __repr__(self) -> str:
         state = self._study.now()
-        counts = f"{len(state.minima):,} minima from {len(state.minima.runs):,} runs"
-        return f"<Exploration of {state.about.title}: {counts}, best {loop.best_value(state):g}>"
+        counts = ", ".join(diagnosis.tally(state.minima, self.objective._ranking))
+        totals = (
+            f"{counts} from {len(state.minima.runs):,} runs, best {reports.best_value(state):g}"
+        )
+        return f"<Exploration of {state.about.title}: {totals}>"
 
-    def _runner(self, budget: int | None, seconds: float | None) -> loop.Runner:
-        return loop.Runner(
+    def _notes(self) -> dict[str, str]:
+        return diagnosis.notes(self._study.now(), self.objective.space, self.objective._ranking)
+
+    def _warned(self) -> "Exploration":
+        for name, note in self._notes().items():
+            if name not in self._told:
+                self._told.add(name)
+                warnings.warn(note, stacklevel=3)
+        return self
+
+    def _runner(self, budget: int | None, seconds: float | None) -> Runner:
+        return Runner(
             self._study,
             self.objective,
             self._settings,

@@ -1,6 +1,5 @@
 """What a study gives back: rows, runs, seeds and matrices, in the user's own terms."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,21 +10,14 @@ from lampscope.errors import LampscopeError
 from lampscope.study.maps import maps, results, sampling
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows, sheets
-from lampscope.study.sources.columns import added_names, as_floats, is_numeric
-from lampscope.study.sources.problem import space_of
+from lampscope.study.sources.columns import as_floats, is_numeric, with_columns
+from lampscope.study.sources.problem import findings_columns, space_of
 from lampscope.study.state import State
 from lampscope.workspace import runs
 from lampscope.workspace.packing import unpack_rows
 from lampscope.workspace.records import Sheet
 
 MAP_COLUMNS = ("map_x", "map_y", "map_z")
-
-
-def with_columns(frame: pd.DataFrame, added: Mapping[str, object]) -> pd.DataFrame:
-    """`frame` with more columns. One of its own is never overwritten; the newcomer is renamed."""
-    names = added_names(frame, *added)
-    extra = pd.DataFrame(dict(zip(names, added.values(), strict=True)), index=frame.index)
-    return pd.concat([frame, extra], axis=1)
 
 
 def positions(state: State) -> Floats:
@@ -64,7 +56,9 @@ def rows_frame(state: State, selected: bool = False) -> pd.DataFrame:
 
 
 def _best_first(state: State, minima: pd.DataFrame) -> pd.DataFrame:
-    return minima.iloc[rows.ranking(state).order(as_floats(minima["value"]))]
+    ids = minima.index.to_numpy()
+    order = rows.ranking(state).order(state.minima.value[ids], state.minima.violation[ids])
+    return minima.iloc[order]
 
 
 def minima_frame(state: State) -> pd.DataFrame:
@@ -109,7 +103,8 @@ def runs_frame(state: State) -> pd.DataFrame:
         "evaluations": np.array([run.evaluations for run in done], dtype=np.int64),
         "seconds": np.array([run.seconds for run in done]),
     }
-    return with_columns(space.frame(np.reshape([run.x for run in done], (-1, space.dims))), facts)
+    ends = space.frame(np.reshape([run.x for run in done], (-1, space.dims)))
+    return with_columns(ends, facts | findings_columns(state, done))
 
 
 def matrix_frame(state: State, key: str) -> pd.DataFrame:

@@ -15,6 +15,8 @@ from lampscope.workspace.runs import StoredRun
 
 MERGE_TOLERANCE = 1e-3
 _VALUE_TOLERANCE = 1e-4
+#: What a row is. Only the first kind is a minimum, and an infeasible row is never one.
+KINDS = ("converged", "evaluated", "budget", "stalled", "infeasible")
 
 
 def _none() -> Ints:
@@ -23,8 +25,9 @@ def _none() -> Ints:
 
 @dataclass(frozen=True)
 class Minima:
-    """Merged runs in order, and for each minimum its first run, its best run and its hits.
+    """Merged runs in order, and for each distinct end its first run, its best run and its hits.
 
+    An end is a minimum if a run converged there, and `kind` says what else it is.
     A minimum is reported at its best run, but mapped and matched at its first. So a repeat never
     moves it, and it makes no difference how many runs are merged at a time.
     """
@@ -36,14 +39,23 @@ class Minima:
     first_x: Floats = field(default_factory=lambda: np.empty((0, 0)))
     x: Floats = field(default_factory=lambda: np.empty((0, 0)))
     value: Floats = field(default_factory=lambda: np.empty(0))
+    violation: Floats = field(default_factory=lambda: np.empty(0))
+    #: A place in `KINDS`.
+    kind: Ints = field(default_factory=_none)
     batch: Ints = field(default_factory=_none)
-    #: For each run: its evaluations, its value, and the minimum that it reached or -1.
+    #: The first run's `Findings.spread`, for the rows that have one.
+    spreads: dict[int, Floats] = field(default_factory=dict)
+    #: For each run: its evaluations, value and violation, and the minimum that it reached or -1.
     run_evaluations: Ints = field(default_factory=_none)
     run_value: Floats = field(default_factory=lambda: np.empty(0))
+    run_violation: Floats = field(default_factory=lambda: np.empty(0))
     run_minimum: Ints = field(default_factory=_none)
 
     def __len__(self) -> int:
         return len(self.first)
+
+    def count(self, kind: str) -> int:
+        return int(np.count_nonzero(self.kind == KINDS.index(kind)))
 
     def extended(self, runs: Sequence[StoredRun], dims: int, ranking: Ranking) -> "Minima":
         """These minima with further merged runs."""
@@ -57,19 +69,29 @@ class Minima:
 
         first, best, hits, batch = map(longer, (self.first, self.best, self.hits, self.batch))
         first_x, x, value = longer(self.first_x, dims), longer(self.x, dims), longer(self.value)
+        violation, kind, spreads = longer(self.violation), longer(self.kind), dict(self.spreads)
+        every = [*self.runs, *runs]
         for turn, run in enumerate(runs, len(self.runs)):
             if (row := run.minimum) is None:
                 continue
             if not hits[row]:
                 first[row], first_x[row], batch[row] = turn, run.x, run.batch
-            if not hits[row] or ranking.prefers(run.value, value[row]):
+                if run.findings.spread:
+                    spreads[row] = np.array(run.findings.spread)
+            was_reached = hits[row] and KINDS[kind[row]] == "converged"
+            if not hits[row] or _replaces(run, every[best[row]], ranking):
                 best[row], x[row], value[row] = turn, run.x, run.value
+                violation[row] = run.violation
+                kind[row] = KINDS.index("infeasible" if run.violation else run.status)
+            if was_reached or run.status == "converged":
+                kind[row] = KINDS.index("converged")
             hits[row] += 1
         minima = [-1 if run.minimum is None else run.minimum for run in runs]
         return Minima(
-            *([*self.runs, *runs], first, best, hits, first_x, x, value, batch),
+            *(every, first, best, hits, first_x, x, value, violation, kind, batch, spreads),
             np.append(self.run_evaluations, np.array([run.evaluations for run in runs], np.int64)),
             np.append(self.run_value, [run.value for run in runs]),
+            np.append(self.run_violation, [run.violation for run in runs]),
             np.append(self.run_minimum, np.array(minima, np.int64)),
         )
 
@@ -79,7 +101,8 @@ class Minima:
         """The row of the minimum that each run reached, by run id: an old row, or the next new one.
 
         Two ends are one minimum if every parameter agrees within `tolerance` of its range (exactly,
-        if discrete) and their values agree within 1e-4 of either's value or descent.
+        if discrete) and their values agree within 1e-4 of either's value or descent. Ends on
+        rough values may differ by as much as their findings say.
         """
         rows: dict[int, int | None] = dict.fromkeys(run.id for run in runs)
         if not (ended := [run for run in runs if run.status != "failed"]):
@@ -88,22 +111,40 @@ class Minima:
         ends = np.vstack([self.first_x.reshape(known, space.dims), [run.x for run in ended]])
         unit, allowed = space.to_unit(ends), np.where(space.discrete, 0.0, tolerance)
         row_of = np.append(np.arange(known), np.full(len(ended), -1))
-        nearby = _nearby(unit, allowed, known)
+        spreads = self.spreads | {
+            at: np.array(run.findings.spread)
+            for at, run in enumerate(ended, known)
+            if run.findings.spread
+        }
+        widest = np.maximum(allowed, 2 * np.max([0 * allowed, *spreads.values()], axis=0))
+        nearby = _nearby(unit, widest, known)
         for at, (run, near) in enumerate(zip(ended, nearby, strict=True), known):
             near = near[row_of[near] >= 0]
             # A few parameters turn most of the candidates away, at a fraction of the cost of all.
             for part in (slice(-2, None), slice(None)):
                 if len(near):
-                    near = near[(np.abs(unit[near, part] - unit[at, part]) <= allowed[part]).all(1)]
+                    near = near[(np.abs(unit[near, part] - unit[at, part]) <= widest[part]).all(1)]
             for other in sorted(near.tolist()):
                 first = self.runs[self.first[other]] if other < known else ended[other - known]
-                if abs(first.value - run.value) <= max(_slack(first), _slack(run)):
+                reach = np.maximum(allowed, spreads.get(other, 0) + spreads.get(at, 0))
+                if (np.abs(unit[other] - unit[at]) <= reach).all() and _are_level(first, run):
                     rows[run.id] = int(row_of[other])
                     break
             else:
                 rows[run.id] = row_of[at] = count
                 count += 1
         return rows
+
+
+def _replaces(run: StoredRun, best: StoredRun, ranking: Ranking) -> bool:
+    """A noisy run must win by more than luck, or a minimum would show its luckiest value."""
+    luck = ranking.sign * 4 * math.hypot(run.findings.error, best.findings.error)
+    return ranking.prefers(run.value + luck, best.value, run.violation, best.violation)
+
+
+def _are_level(a: StoredRun, b: StoredRun) -> bool:
+    spread = a.findings.value_spread + b.findings.value_spread
+    return abs(a.value - b.value) <= max(_slack(a), _slack(b), spread)
 
 
 def _slack(run: StoredRun) -> float:

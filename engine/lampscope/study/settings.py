@@ -49,6 +49,7 @@ SETTINGS = {
     "optimizer": _choice("The optimizer", *OPTIMIZERS),
     "max_evaluations": _whole(None, "The evaluations a run", 1, 10**9),
     "time_limit": _number(None, "The seconds a run", 0.001, LONGEST_TIME),
+    "tol": _number(None, "The tolerance", 0, 1),
     "evaluation_budget": _whole(None, "The budget in evaluations", 1, 10**12),
     "time_budget": _number(None, "The budget in seconds", 0.001, 1e8),
     "runs": _whole(300, "The number of runs", 1, 1_000_000),
@@ -76,5 +77,5 @@ def get(state: State, name: str) -> Any:
 
 def run_settings(state: State) -> RunSettings:
     return RunSettings(
-        *(get(state, name) for name in ("optimizer", "max_evaluations", "time_limit"))
+        *(get(state, name) for name in ("optimizer", "max_evaluations", "time_limit", "tol"))
     )

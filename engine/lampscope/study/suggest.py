@@ -10,9 +10,10 @@ import pandas as pd
 
 from lampscope import checks
 from lampscope.errors import LampscopeError, quoted
-from lampscope.study import begin, export, settings
+from lampscope.study import begin, settings
 from lampscope.study.runs import evidence
 from lampscope.study.sources import past_trials, rows
+from lampscope.study.sources.columns import with_columns
 from lampscope.tables.names import words
 from lampscope.tables.read import read_table
 from lampscope.tables.roles import chosen_roles
@@ -79,7 +80,7 @@ def suggest(
             f"Only {len(found):,} untried combinations were found within the ranges tried; "
             "ask for fewer."
         )
-    return export.with_columns(found, {str(trials.value): np.nan})
+    return with_columns(found, {str(trials.value): np.nan})
 
 
 def read_trials(source: Any, **options: Any) -> Table:

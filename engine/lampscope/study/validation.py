@@ -23,7 +23,7 @@ from lampscope.study.sources.problem import batches_of, space_of
 from lampscope.study.state import State
 from lampscope.study.study import Study
 from lampscope.tables import limits
-from lampscope.workspace import history, runs, schema
+from lampscope.workspace import calls, history, runs, schema
 from lampscope.workspace.file import Document
 
 ShapeOf = Callable[[str], tuple[int, ...]]
@@ -56,6 +56,7 @@ def check_file(study: Study) -> None:
     for batch in batches.values():
         require(batch.stamp is None or batch.regions, "a batch has no regions")
         evidence.memory_of(batch)
+    calls.verify(workspace, space_of(state).dims if state.problem else 0)
     if batches:
         _check_runs(state, [*state.minima.runs, *pending])
     require(not state.minima.runs or state.minima_revision, "its minima are not listed")
@@ -92,6 +93,8 @@ def _check_runs(state: State, every: list[runs.StoredRun]) -> None:
     failed = np.array([False] * len(every) + [run.status == "failed" for run in ended], dtype=bool)
     inside = np.isclose(X, space.snap(X), 1e-6, 0) | np.outer(failed, ~space.discrete)
     require(inside.all(), "a run lies outside the bounds")
+    spreads = {len(run.findings.spread) for run in ended}
+    require(spreads <= {0, space.dims}, "a run's findings do not fit its parameters")
     outputs = {name for run in ended for name in run.extras}
     require(outputs.isdisjoint([*space.names, *RESERVED]), "an output has a parameter's name")
     limits.check_sparse(len(outputs) * len(ended), sum(8 * len(run.extras) for run in ended))

@@ -4,6 +4,7 @@ A new file is made by the same steps that migrate an old one. A released step ne
 works on plain SQL and JSON, since the records move on. Each version has fixtures in the tests.
 """
 
+import json
 import sqlite3
 from collections.abc import Callable
 
@@ -23,7 +24,34 @@ def _version_1(db: sqlite3.Connection) -> None:
         db.execute(statement)
 
 
-MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_version_1]
+def _version_2(db: sqlite3.Connection) -> None:
+    """Runs get their violations and findings, calls get a log, and moves get their names."""
+    for statement in (
+        "ALTER TABLE runs ADD COLUMN violation REAL",
+        "ALTER TABLE runs ADD COLUMN findings TEXT",
+        "CREATE TABLE calls (id INTEGER PRIMARY KEY, run INTEGER, attempt INTEGER, step INTEGER, "
+        "x BLOB, seconds REAL, ended REAL, is_gradient INTEGER, value REAL, violation REAL, "
+        "extras TEXT, message TEXT, replay BLOB)",
+        "CREATE UNIQUE INDEX calls_by_run ON calls (run, attempt, step)",
+    ):
+        db.execute(statement)
+    # Version 1 knew a move only by the sentence that was shown for it.
+    moves = {
+        "Promising: these seeds blend the best minima so far.": "blend",
+        "Promising: a top minimum, with a few parameters changed.": "sparse",
+        "Promising: a short hop away from a top minimum.": "hop",
+        "Unexplored: these seeds are far from the minima found so far.": "gap",
+    }
+    for number, text in db.execute("SELECT id, body FROM batches").fetchall():
+        batch = json.loads(text)
+        if batch.get("reason") in moves:
+            batch["move"] = moves[batch["reason"]]
+        if "course" in batch:
+            batch["memory"] = batch.pop("course")
+        db.execute("UPDATE batches SET body = ? WHERE id = ?", (json.dumps(batch), number))
+
+
+MIGRATIONS: list[Callable[[sqlite3.Connection], None]] = [_version_1, _version_2]
 
 
 def newest() -> int:

@@ -11,7 +11,7 @@ from lampscope.workspace.packing import pack_json, unpack_document
 
 STEPS_KEPT = 200
 #: Runs are never taken back, so neither are the documents that describe them.
-_PERMANENT = {"about", "problem", "seeds", "minima"}
+_PERMANENT = {"about", "problem", "seeds", "minima", "log"}
 
 
 def record(workspace: Workspace, label: str, changes: Mapping[str, object]) -> None:

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, field
 
+from lampscope.problems.constraints import Rule
 from lampscope.projections.lamp.regions import Place, Region
 from lampscope.tables.recipe import Recipe
 
@@ -43,6 +44,7 @@ class Problem(Record, frozen=True):
     maximize: bool
     builtin: str | None
     tolerance: Annotated[float, Meta(ge=0, le=1)]
+    constraints: tuple[Rule, ...] = ()
 
 
 class Sheet(Record, frozen=True):
@@ -193,13 +195,13 @@ class LiveMap(Record, frozen=True):
 
 
 class Batch(Record, frozen=True):
-    """One generation of runs. An imported one has its file's digest as its `source`.
+    """One generation of runs. One that was given or imported has a digest as its `source`.
 
     One from a map has the map's `stamp` and the `regions` drawn. If a `strategy` chose it, it has
     that one's `move` and `memory`, and the `reason` that people were given.
     """
 
-    origin: Literal["random", "map", "imported"]
+    origin: Literal["random", "map", "given", "imported"]
     size: Annotated[int, Meta(ge=1, le=10**7)]
     source: str | None = None
     stamp: str | None = None
@@ -207,7 +209,14 @@ class Batch(Record, frozen=True):
     reason: str = ""
     strategy: str = "autopilot"
     move: str | None = None
-    memory: Any = field(default=None, name="course")
+    memory: Any = None
+
+
+class Log(Record, frozen=True):
+    """`token` is in the names of this workspace's spools. `calls` is the id of the latest call."""
+
+    token: Annotated[str, Meta(pattern=r"\A[0-9a-f]{16}\Z")]
+    calls: Count = 0
 
 
 class Documents(msgspec.Struct, frozen=True, kw_only=True):
@@ -223,6 +232,7 @@ class Documents(msgspec.Struct, frozen=True, kw_only=True):
     #: Texts that change whenever runs are stored, or merged.
     seeds_revision: str = field(default="", name="seeds")
     minima_revision: str = field(default="", name="minima")
+    log: Log | None = None
     recipe: Recipe | None = None
     sheets: Annotated[tuple[Sheet, ...], Meta(min_length=1)] = ()
     map: Layout = Layout()

@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,14 +10,16 @@ import msgspec
 import numpy as np
 
 from lampscope.arrays import Floats
-from lampscope.optimizers.run import Run
-from lampscope.problems.function import Extras
+from lampscope.optimizers.findings import Findings
+from lampscope.optimizers.run import NOTHING_FOUND, Run
+from lampscope.problems.constraints import Extras
 from lampscope.workspace import schema
 from lampscope.workspace.file import Workspace
 from lampscope.workspace.packing import pack_json
 from lampscope.workspace.records import Batch, Scalar
 
 WAITING = "waiting"
+_decode_extras = msgspec.json.Decoder(dict[str, Scalar]).decode
 
 # Each query finds a fault. Turns count up from 0, and so do minima, in the order of their turns.
 _FAULTS = (
@@ -25,12 +27,13 @@ _FAULTS = (
     """SELECT 1 FROM runs WHERE NOT ifnull(
         id BETWEEN 1 AND 1e15 AND batch BETWEEN 1 AND (SELECT count(*) FROM batches)
         AND abs(ifnull(place_x, 0)) + abs(ifnull(place_y, 0)) < 1e150
+        AND ifnull(violation, 0) BETWEEN 0 AND 1e150
         AND (place_x IS NULL) = (place_y IS NULL)
         AND ifnull(evaluations, 0) BETWEEN 0 AND 1e15 AND ifnull(seconds, 0) BETWEEN 0 AND 1e12
         AND CASE
             WHEN status = 'waiting' THEN coalesce(turn, minimum, value, x) IS NULL
             WHEN status = 'failed' THEN coalesce(minimum, value) IS NULL
-            WHEN status IN ('converged', 'budget', 'evaluated')
+            WHEN status IN ('converged', 'stalled', 'budget', 'evaluated')
                 THEN abs(value) < 9e999 AND (turn IS NULL) = (minimum IS NULL)
         END, 0)""",
     """SELECT 1 FROM (
@@ -62,6 +65,8 @@ class StoredRun:
     message: str
     extras: Extras
     minimum: int | None
+    violation: float = 0.0
+    findings: Findings = NOTHING_FOUND
 
 
 def add_batch(
@@ -89,23 +94,29 @@ def add_batch(
         return int(batch or 0)
 
 
-def finish(workspace: Workspace, finished: Iterable[tuple[StoredRun, Run]]) -> None:
+def finish(workspace: Workspace, finished: Sequence[tuple[StoredRun, Run]]) -> None:
     """Store what became of waiting seeds, unless another process has run or discarded them."""
     with workspace.writing():
         workspace.db.executemany(
             "UPDATE runs SET seed_value = ?, status = ?, x = ?, value = ?, evaluations = ?, "
-            "seconds = ?, trace = ?, message = ?, extras = ? "
+            "seconds = ?, trace = ?, message = ?, extras = ?, violation = ?, findings = ? "
             "WHERE id = ? AND batch = ? AND status = ?",
             (
                 (
                     *(run.start_value, run.status, _bytes(run.x), run.value, int(run.evaluations)),
-                    *(run.seconds, _bytes(run.trace), run.message, _pack_extras(run.extras)),
+                    *(run.seconds, _bytes(run.trace), run.message, pack_extras(run.extras)),
+                    run.violation,
+                    None if run.findings == NOTHING_FOUND else pack_json(run.findings),
                     # The id of a discarded seed is used again, but not within its batch.
                     *(seed.id, seed.batch, WAITING),
                 )
                 for seed, run in finished
             ),
         )
+        if "log" in workspace.documents():
+            ids = [(seed.id, seed.batch) for seed, _ in finished]
+            its = "run = (SELECT id FROM runs WHERE id = ? AND batch = ?)"
+            workspace.db.executemany(f"UPDATE calls SET replay = NULL WHERE {its}", ids)
         _mark_changed(workspace, "seeds")
 
 
@@ -121,7 +132,11 @@ def assign(workspace: Workspace, minima: dict[int, int | None], first_turn: int)
 
 def discard_waiting(workspace: Workspace) -> None:
     with workspace.writing():
-        workspace.db.execute("DELETE FROM runs WHERE turn IS NULL AND status = ?", (WAITING,))
+        which = "FROM runs WHERE turn IS NULL AND status = ?"
+        # Their calls stay in the log. The ids will be used again.
+        release = f"UPDATE calls SET run = 0, replay = NULL WHERE run IN (SELECT id {which})"
+        workspace.db.execute(release, (WAITING,))
+        workspace.db.execute(f"DELETE {which}", (WAITING,))
         _mark_changed(workspace, "seeds")
 
 
@@ -145,6 +160,13 @@ def unmerged(workspace: Workspace, before: int | None = None) -> list[StoredRun]
     return _select(workspace, condition, WAITING, 2**62 if before is None else before)
 
 
+def ids_in_order(workspace: Workspace) -> list[int]:
+    """The merged runs in their turns, and then the others in the order that they will get."""
+    with workspace.reading():
+        query = "SELECT id FROM runs ORDER BY turn IS NULL, turn, id"
+        return [run for (run,) in workspace.db.execute(query)]
+
+
 def batches(workspace: Workspace) -> dict[int, Batch]:
     with workspace.reading():
         rows = workspace.db.execute("SELECT id, body FROM batches ORDER BY id")
@@ -166,7 +188,7 @@ def _select(workspace: Workspace, condition: str, *arguments: int | str) -> list
 
 def _parse(*row: Any) -> StoredRun:
     run_id, batch, seed, seed_value, place_x, place_y, status, x, value = row[:9]
-    evaluations, seconds, trace, message, extras, minimum, _ = row[9:]
+    evaluations, seconds, trace, message, extras, minimum, _, violation, findings = row[9:]
     return StoredRun(
         run_id,
         batch,
@@ -180,20 +202,24 @@ def _parse(*row: Any) -> StoredRun:
         float(seconds or 0),
         _floats(trace).reshape(-1, 2),
         str(message or ""),
-        {} if extras in (None, "{}") else _unpack_extras(extras),
+        unpack_extras(extras),
         minimum,
+        violation or 0.0,
+        NOTHING_FOUND if findings is None else msgspec.json.decode(findings, type=Findings),
     )
 
 
-def _pack_extras(extras: Extras) -> str:
+def pack_extras(extras: Extras) -> str:
     # JSON has neither NaN nor infinity.
     return pack_json(
         {k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in extras.items()}
     )
 
 
-def _unpack_extras(text: str) -> Extras:
-    extras = msgspec.json.decode(text, type=dict[str, Scalar])
+def unpack_extras(text: str | None) -> Extras:
+    if text in (None, "{}"):
+        return {}
+    extras = _decode_extras(text or "")
     return {name: math.nan if value is None else value for name, value in extras.items()}
 
 

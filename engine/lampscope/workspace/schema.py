@@ -11,7 +11,8 @@ SUFFIX = ".lampscope"
 
 # SQLite lets any cell hold any type. Here it must hold its column's, or null in these columns.
 _OPTIONAL = (
-    "seed_value place_x place_y x value evaluations seconds trace message extras minimum turn"
+    "seed_value place_x place_y x value evaluations seconds trace message extras minimum turn "
+    "violation findings replay"
 )
 
 

@@ -12,7 +12,8 @@ from lampscope.strategies.base import Proposal, Strategy
 from lampscope.strategies.moves import MOVES
 from lampscope.study import begin
 from lampscope.study.maps import maps, results, sampling
-from lampscope.study.runs import autopilot, evidence, loop
+from lampscope.study.runs import autopilot, evidence, loop, reports
+from lampscope.study.runs.runner import Runner
 from lampscope.study.sources import rows
 from lampscope.study.sources.problem import batches_of
 from lampscope.workspace import runs
@@ -142,11 +143,11 @@ def test_a_restart_in_mid_box_and_other_workers_give_the_same_minima(tmp_path):
 
     study = ls.Exploration(f, 3, path=path).start(40).auto(50)._study
     # What a crash leaves: a box of which some seeds are merged and the others wait.
-    runner = loop.Runner(study, f)
+    runner = Runner(study, f)
     runner.should_stop = lambda: runs.count_waiting(study.workspace) > 0
     autopilot.fly(runner, 70)
     begun = runs.waiting(study.workspace)[:4]
-    loop.Runner(study, f)._run_wave(begun, runner.settings)
+    Runner(study, f)._run_wave(begun, runner.settings)
     loop.settle(study)
     study.workspace.close()
     resumed = ls.Exploration(f, path=path).auto(66)
@@ -222,7 +223,7 @@ def test_a_suggestion_is_made_again_only_if_it_gained():
         before = ex.best.value
         sampling.set_draft(study, seeds := autopilot.propose(study.now(), 10))
         loop.queue_draft(study)
-        loop.Runner(study, ls.objective("rastrigin", 8)).run()
+        Runner(study, ls.objective("rastrigin", 8)).run()
         reasons.append(seeds.reason)
         gains.append(ex.best.value < before - 1e-6)
     assert [a == b for a, b in itertools.pairwise(reasons)] == gains[:-1]
@@ -231,14 +232,14 @@ def test_a_suggestion_is_made_again_only_if_it_gained():
 
 def test_merging_late_changes_neither_the_minima_nor_the_reported_best(monkeypatch):
     at_once = explored().auto(40)
-    monkeypatch.setattr(loop, "_MERGE_SECONDS_A_MINIMUM", 1e3)
+    monkeypatch.setattr("lampscope.study.runs.runner._MERGE_SECONDS_A_MINIMUM", 1e3)
     late = explored().auto(40)
     pd.testing.assert_frame_equal(late.minima, at_once.minima)
 
     study, heard = explored(n=1)._study, []
     loop.queue_random(study, 30)
-    loop.Runner(study, ls.objective("rastrigin", 8), callback=heard.append).run()
-    assert heard[-1].best == loop.best_value(study.now()) < study.now().minima.value[0]
+    Runner(study, ls.objective("rastrigin", 8), callback=heard.append).run()
+    assert heard[-1].best == reports.best_value(study.now()) < study.now().minima.value[0]
 
 
 def test_the_next_move_does_not_depend_on_the_words_that_were_shown(monkeypatch):
@@ -249,7 +250,7 @@ def test_the_next_move_does_not_depend_on_the_words_that_were_shown(monkeypatch)
             made.append(seeds.move)
             if press < 4:
                 loop.queue_draft(study)
-                loop.Runner(study, ls.objective("rastrigin", 8)).run()
+                Runner(study, ls.objective("rastrigin", 8)).run()
         return made
 
     usual = moves()

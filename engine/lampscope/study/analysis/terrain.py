@@ -12,7 +12,7 @@ from lampscope.study import settings
 from lampscope.study.analysis import subsample
 from lampscope.study.maps import maps, sampling
 from lampscope.study.sources import rows
-from lampscope.study.sources.problem import space_of
+from lampscope.study.sources.problem import as_starts
 from lampscope.study.state import State, derived
 
 SIDE = 56
@@ -40,7 +40,7 @@ def terrain(state: State, objective: Objective | None) -> Terrain:
     k = sampling.neighbor_count(state, settings.get(state, "neighbors"), neighborhood)
     images, note = through.through(grid, sampling.neighbors(state, grid, k, neighborhood)), ""
     if objective is not None:
-        heights = evaluate(objective, space_of(state).unembed(images))
+        heights = evaluate(objective, as_starts(state, images))
     else:
         X = rows.active(state).X
         if X.size > _MOST_CELLS:

@@ -20,6 +20,7 @@ from lampscope.study import settings
 from lampscope.study.maps import maps, sampling
 from lampscope.study.maps.sampling import Seeds
 from lampscope.study.runs import evidence, loop
+from lampscope.study.runs.runner import Runner
 from lampscope.study.sources import rows
 from lampscope.study.state import State
 from lampscope.workspace import runs
@@ -48,7 +49,7 @@ def propose(state: State, count: int | None = None) -> Seeds:
     return _outlined(state, evidence.ask(state, method, count, rng, True, declined)[1])
 
 
-def fly(runner: loop.Runner, n: int) -> None:
+def fly(runner: Runner, n: int) -> None:
     """Make `n` more local runs: waiting batches that fit within them, and then a box at a time."""
     study, goal = runner.study, runner.done + n
     runner.total = goal

@@ -63,12 +63,15 @@ def round_of(state: State, number: int | None) -> Round | None:
     repeats = [
         r.minimum is not None and minima.runs[minima.first[r.minimum]] is not r for r in done
     ]
+    # An infeasible run's cost is judged beside all the rows.
+    values = np.append(minima.value, [run.value for run in done])
+    violations = np.append(minima.violation, [run.violation for run in done])
     return Round(
         number - 1,
         batch.size,
         batch.move,
         memory_of(batch),
-        rows.ranking(state).cost(np.array([run.value for run in done])),
+        rows.ranking(state).costs(values, violations)[len(minima) :],
         np.array(repeats, dtype=bool),
     )
 

@@ -75,6 +75,10 @@ class Source(ABC):
     def check(self) -> None:
         """Refuse what is stored, if its parts do not fit one another."""
 
+    def violations(self) -> Floats | None:
+        """How far each row is from meeting the constraints, if there can be any."""
+        return None
+
     def parameter(self, name: str) -> Parameter | None:
         """The range or the choices that were declared for a column."""
         return None

@@ -1,4 +1,6 @@
-"""Small questions about columns."""
+"""Small helpers for columns."""
+
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -20,3 +22,18 @@ def as_floats(values: pd.Series) -> Floats:
 def added_names(frame: pd.DataFrame, *names: str) -> list[str]:
     """Names for new columns that leave the names in `frame` to their owners."""
     return unique_names([*frame.columns, *names])[frame.shape[1] :]
+
+
+def with_columns(frame: pd.DataFrame, added: Mapping[str, object]) -> pd.DataFrame:
+    """`frame` with more columns. One of its own is never overwritten; the newcomer is renamed."""
+    names = added_names(frame, *added)
+    extra = pd.DataFrame(dict(zip(names, added.values(), strict=True)), index=frame.index)
+    return pd.concat([frame, extra], axis=1)
+
+
+def outputs_frame(outputs: Sequence[Mapping[str, object]]) -> pd.DataFrame:
+    """An objective's extra outputs as columns. One that mixes text and numbers becomes text."""
+    if not any(outputs):
+        return pd.DataFrame(index=range(len(outputs)))
+    frame = pd.DataFrame(outputs)
+    return frame.astype({name: "str" for name in frame if frame[name].dtype == object})

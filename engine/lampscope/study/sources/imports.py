@@ -1,18 +1,21 @@
-"""Results from elsewhere, as finished runs of a problem."""
+"""Results from elsewhere, as finished runs of a problem, and a person's own starts."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from lampscope.arrays import Floats, as_matrix
 from lampscope.errors import LampscopeError, quoted
+from lampscope.optimizers.findings import Findings
 from lampscope.optimizers.run import Run
-from lampscope.problems.function import Extras
-from lampscope.problems.parameter import RESERVED
+from lampscope.problems.constraints import Constraints, Extras, Feasibility
+from lampscope.problems.parameter import RESERVED, is_list
 from lampscope.problems.space import Space
+from lampscope.study.minima import KINDS
 from lampscope.study.sources.columns import as_floats
 from lampscope.tables.frames import plain_frame
 from lampscope.tables.read import read_table
@@ -28,8 +31,9 @@ def read(source: Any, space: Space, value: str | None = None) -> Table:
     return read_table(source, features=space.names, value=value)
 
 
-def as_runs(space: Space, frame: pd.DataFrame, value: str) -> tuple[list[Run], str]:
+def as_runs(constraints: Constraints, frame: pd.DataFrame, value: str) -> tuple[list[Run], str]:
     """A run for each row, with the other columns as its outputs, and words on what was done."""
+    space = constraints.space
     X, frame = space.coordinates(frame), plain_frame(frame, [])
     if value not in frame.columns:
         raise LampscopeError(f"The results have no column {value!r} to take as their values.")
@@ -38,9 +42,10 @@ def as_runs(space: Space, frame: pd.DataFrame, value: str) -> tuple[list[Run], s
         raise LampscopeError(f"The column {value!r} holds no numbers. Fill in the results first.")
     others = [name for name in frame if name != value and name not in space.names]
     left = [n for n in others if n in RESERVED or ("map_x" in frame and _OF_A_MAP.fullmatch(n))]
+    left += _findings(frame)
     outputs = {name: _cells(frame[name]) for name in others if name not in left}
     results = [
-        _run(x, its, {name: cells[row] for name, cells in outputs.items()})
+        _run(constraints, x, its, {name: cells[row] for name, cells in outputs.items()})
         for row, (x, its) in enumerate(zip(X, values.tolist(), strict=True))
     ]
     words = [f"Imported {counted(len(X), 'result')}."]
@@ -49,6 +54,45 @@ def as_runs(space: Space, frame: pd.DataFrame, value: str) -> tuple[list[Run], s
     if left:
         words.append(f"Left out, as they are worked out afresh: {listed(left)}.")
     return results, " ".join(words)
+
+
+def _findings(frame: pd.DataFrame) -> list[str]:
+    """In an export of minima, the columns that say how its runs ended. An output keeps its name."""
+    if "hits" not in frame or "generation" not in frame:
+        return []
+    last = {re.sub(r" \(\d+\)$", "", name): name for name in frame}
+    ours = [name for name in ("feasible", "violation", "held_by") if "held_by" in last]
+    if "status" in last and frame[last["status"]].isin(KINDS).all():
+        ours.append("status")
+    return [last[name] for name in (*ours, "value_error") if name in last]
+
+
+def read_starts(space: Space, given: Any) -> Floats:
+    """A person's guesses: a DataFrame, a dict of values or of lists, or an array of coordinates."""
+    if isinstance(given, Mapping):
+        try:
+            lists = any(map(is_list, given.values()))
+            given = pd.DataFrame(dict(given) if lists else [dict(given)])
+        except ValueError as error:
+            raise LampscopeError(f"The starts do not make a table: {error}.") from None
+    elif is_list(given) and len(given) and all(isinstance(each, Mapping) for each in given):
+        given = pd.DataFrame(list(given))
+    if isinstance(given, pd.DataFrame):
+        X = space.coordinates(given)
+    else:
+        is_one = is_list(given) and not any(map(is_list, given))
+        X = as_matrix([given] if is_one else given, "starts", space.dims)
+        if (wrong := np.argwhere(~np.isclose(space.snap(X), X, 1e-9, 0))).size:
+            row, column = wrong[0]
+            p = space.parameters[column]
+            kind = "a whole number " if p.discrete else ""
+            raise LampscopeError(
+                f"Start {row + 1} has {p.name} = {X[row, column]:g}, "
+                f"which is not {kind}within {p.low:g} to {p.high:g}."
+            )
+    if not len(X):
+        raise LampscopeError("There are no starts.")
+    return space.snap(X)
 
 
 def news(
@@ -90,7 +134,19 @@ def _cells(column: pd.Series) -> list[Any]:
     return (column if column.dtype.kind in "iufb" else column.astype("str")).tolist()
 
 
-def _run(x: Any, value: float, extras: Extras) -> Run:
+def _run(constraints: Constraints, x: Floats, value: float, extras: Extras) -> Run:
     if np.isnan(value):
         return Run(x, value, value, 0, 0.0, "failed", "Imported without a value.", extras)
-    return Run(x, value, value, 0, 0.0, "evaluated", "", extras)
+    violation, broken = constraints.judge(x, extras) if constraints else Feasibility()
+    return Run(
+        x,
+        value,
+        value,
+        0,
+        0.0,
+        "evaluated",
+        "",
+        extras,
+        violation=violation,
+        findings=Findings(broken=broken),
+    )

@@ -1,15 +1,22 @@
 """Rows that are the minima of an objective."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
 from lampscope.arrays import Bools, Floats, Ints
 from lampscope.errors import LampscopeError
+from lampscope.problems.constraints import Constraint, Constraints
+from lampscope.problems.nearest import nearest_allowed
 from lampscope.problems.parameter import Parameter
 from lampscope.problems.ranking import Ranking
 from lampscope.problems.space import Space
 from lampscope.strategies.base import Candidates
+from lampscope.study.minima import KINDS
+from lampscope.study.sources import diagnosis
 from lampscope.study.sources.base import Source, require
+from lampscope.study.sources.columns import outputs_frame, with_columns
 from lampscope.study.state import State, derived
 from lampscope.tables.recipe import Recipe
 from lampscope.tables.table import Role
@@ -34,6 +41,36 @@ def batches_of(state: State) -> dict[int, Batch]:
     return runs.batches(state.workspace)
 
 
+@derived("problem", keep=2)
+def constraints_of(state: State, every: bool = False) -> Constraints:
+    """The stored constraints that need no code, or `every` one, to judge values that are known."""
+    space, rules = space_of(state), problem_of(state).constraints
+    return (
+        Constraints(space, map(Constraint, rules))
+        if every
+        else Constraints.without_code(space, rules)
+    )
+
+
+def as_starts(state: State, features: Floats) -> Floats:
+    """The nearest points of the space that meet its linear constraints."""
+    return nearest_allowed(constraints_of(state), space_of(state).unembed(features))
+
+
+def findings_columns(state: State, some: Sequence[runs.StoredRun]) -> dict[str, object]:
+    """What constraints and noise add to a table of these runs, if the problem has either."""
+    columns: dict[str, object] = {}
+    if problem_of(state).constraints:
+        columns["feasible"] = np.array(
+            [not r.violation and r.status != "failed" for r in some], bool
+        )
+        columns["violation"] = np.array([run.violation for run in some])
+        columns["held_by"] = pd.array([", ".join(r.findings.active) for r in some], dtype="str")
+    if any(errors := [run.findings.error for run in some]):
+        columns["value_error"] = np.array(errors)
+    return columns
+
+
 class ProblemSource(Source):
     own_columns = ("generation", "hits")
     # Runs that end at one minimum differ in their last digits.
@@ -43,12 +80,22 @@ class ProblemSource(Source):
     def frame(self) -> pd.DataFrame:
         minima, space = self.state.minima, space_of(self.state)
         own = {"value": minima.value, "generation": minima.batch - 1, "hits": minima.hits}
-        parts = [space.frame(minima.x.reshape(-1, space.dims)), pd.DataFrame(own)]
-        outputs = [minima.runs[turn].extras for turn in minima.best.tolist()]
-        if any(outputs):
-            extra = pd.DataFrame(outputs)
-            parts.append(extra.astype({n: "str" for n in extra if extra[n].dtype == object}))
-        return pd.concat(parts, axis=1)
+        best = [minima.runs[turn] for turn in minima.best.tolist()]
+        parameters, outputs = (
+            space.frame(minima.x.reshape(-1, space.dims)),
+            [r.extras for r in best],
+        )
+        frame = pd.concat([parameters, pd.DataFrame(own), outputs_frame(outputs)], axis=1)
+        added = findings_columns(self.state, best)
+        if minima.kind.any():
+            added = {"status": pd.array(np.array(KINDS)[minima.kind], dtype="str"), **added}
+        return with_columns(frame, added) if added else frame
+
+    def violations(self) -> Floats:
+        return self.state.minima.violation
+
+    def notes(self) -> list[str]:
+        return list(diagnosis.notes(self.state, space_of(self.state), self.ranking()).values())
 
     def recipe(self) -> Recipe:
         parameters = space_of(self.state).parameters
@@ -68,7 +115,7 @@ class ProblemSource(Source):
         return X, np.ones(len(X), dtype=bool), space.feature_names
 
     def to_units(self, features: Floats) -> pd.DataFrame:
-        return space_of(self.state).frame(space_of(self.state).unembed(features))
+        return space_of(self.state).frame(as_starts(self.state, features))
 
     def to_features(self, units: pd.DataFrame) -> Floats:
         space = space_of(self.state)
@@ -79,7 +126,7 @@ class ProblemSource(Source):
 
     def from_cube(self, seeds: Floats) -> Floats:
         space = space_of(self.state)
-        return np.ascontiguousarray(space.embed(space.unembed(seeds)))
+        return np.ascontiguousarray(space.embed(as_starts(self.state, seeds)))
 
     def screen(self, seeds: Floats, known: Floats) -> Candidates:
         points = self.from_cube(seeds)
@@ -89,10 +136,15 @@ class ProblemSource(Source):
         return Candidates(points, ~repeats[len(suspects) :], repeats[len(suspects) :])
 
     def row_name(self, row: int) -> str:
-        return f"{self.ranking().noun(1).capitalize()} {row + 1}"
+        is_optimum = KINDS[self.state.minima.kind[row]] == "converged"
+        return f"{self.ranking().noun(1).capitalize() if is_optimum else 'Point'} {row + 1}"
 
     def parameter(self, name: str) -> Parameter | None:
         return next((p for p in space_of(self.state).parameters if p.name == name), None)
 
     def check(self) -> None:
         require(not self.state.sheets, "it is both table and problem")
+        dims = space_of(self.state).dims
+        for rule in problem_of(self.state).constraints:
+            fitting = len(rule.weights) in (0, dims) and len(rule.low) == len(rule.high) > 0
+            require(fitting, "a constraint does not fit its problem")

@@ -128,18 +128,28 @@ def values(state: State) -> Floats | None:
     return None if name is None else as_floats(column(state, name))
 
 
+def violations(state: State) -> Floats | None:
+    """How far each row is from meeting the constraints, if there can be any."""
+    every = source(state).violations()
+    return None if every is None else every[active(state).ids]
+
+
 @derived(values, ranking)
 def costs(state: State) -> Floats:
     """A number for each row that is lower for a better one, and NaN where there is no value."""
     known = values(state)
-    return np.full(len(active(state)), np.nan) if known is None else ranking(state).cost(known)
+    if known is None:
+        return np.full(len(active(state)), np.nan)
+    return ranking(state).costs(known, violations(state))
 
 
 @derived(costs)
 def best_first(state: State) -> Ints:
     """The rows that have a value, best first."""
     known = values(state)
-    return np.empty(0, dtype=np.int64) if known is None else ranking(state).order(known)
+    if known is None:
+        return np.empty(0, dtype=np.int64)
+    return ranking(state).order(known, violations(state))
 
 
 def dissimilarities(state: State) -> Floats:
