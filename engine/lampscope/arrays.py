@@ -1,4 +1,4 @@
-"""Array types, and the check that every entry point applies to a matrix."""
+"""Array types, and the checks that every entry point applies to arrays."""
 
 from typing import Any
 
@@ -41,3 +41,13 @@ def as_vector(data: Any, name: str, size: int) -> Floats:
     if (shape := np.shape(np.asarray(data, dtype=object))) != (size,):
         raise LampscopeError(f"{name} must have {size} numbers; its shape is {shape}.")
     return as_matrix([data], name)[0]
+
+
+def as_codes(labels: Any, n_rows: int) -> Ints:
+    """`labels` as one integer a row, with -1 for unknown, or say what is wrong with them."""
+    codes = np.asarray(labels)
+    if codes.shape != (n_rows,) or codes.dtype.kind not in "iub":
+        raise LampscopeError(
+            f"Labels must be {n_rows:,} whole numbers, one for each row, with -1 for unknown."
+        )
+    return codes.astype(np.int64)

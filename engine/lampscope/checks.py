@@ -12,27 +12,36 @@ from lampscope.errors import LampscopeError, quoted
 _MOST_CORNERS = 5_000
 
 
-def whole(value: Any, what: str, low: int, high: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise _refusal(what, f"a whole number from {low:,} to {high:,}", value)
-    return int(value)
+def whole(value: Any, what: str, low: int, high: int | None = None, *, bools: bool = False) -> int:
+    """`value` as an integer in range. True and False count as 1 and 0 only with `bools`."""
+    if _is(value, Integral, bools) and low <= value and (high is None or value <= high):
+        return int(value)
+    reach = f"of at least {low:,}" if high is None else f"from {low:,} to {high:,}"
+    raise refusal(what, f"a whole number {reach}", value)
 
 
-def number(value: Any, what: str, low: float = -1e300, high: float = 1e300) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        raise _refusal(what, f"a number from {low:g} to {high:g}", value)
-    return float(value)
+def number(
+    value: Any, what: str, low: float = -1e300, high: float = 1e300, *, bools: bool = False
+) -> float:
+    """`value` as a float in range. True and False count as 1 and 0 only with `bools`."""
+    if _is(value, Real, bools) and low <= value <= high:
+        return float(value)
+    raise refusal(what, f"a number from {low:g} to {high:g}", value)
+
+
+def _is(value: Any, kind: type, bools: bool) -> bool:
+    return bools if isinstance(value, bool) else isinstance(value, kind)
 
 
 def choice(value: Any, what: str, choices: Collection[Any]) -> Any:
     if isinstance(value, list | dict) or value not in choices:
-        raise _refusal(what, f"one of {quoted(list(choices)).strip('[]')}", value)
+        raise refusal(what, f"one of {quoted(list(choices)).strip('[]')}", value)
     return value
 
 
 def name(value: Any, what: str) -> str:
     if not isinstance(value, str) or not 0 < len(value.strip()) <= 100:
-        raise _refusal(what, "1 to 100 characters", value)
+        raise refusal(what, "1 to 100 characters", value)
     return value.strip()
 
 
@@ -44,5 +53,6 @@ def places(value: Any, least: int = 1) -> Floats:
     return points
 
 
-def _refusal(what: str, expected: str, value: Any) -> LampscopeError:
+def refusal(what: str, expected: str, value: Any) -> LampscopeError:
+    """The error for an argument that is not as `expected`."""
     return LampscopeError(f"{what} must be {expected}, not {quoted(value)}.")

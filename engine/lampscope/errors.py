@@ -9,7 +9,16 @@ _LONGEST_MESSAGE = 500
 
 
 class LampscopeError(ValueError):
-    """Bad input. The message is one line that names the cause and, where it can, the cure."""
+    """Bad input. The message is one line that names the cause and, where it can, the cure.
+
+    Examples
+    --------
+    >>> try:
+    ...     ls.read_table("absent.csv")
+    ... except ls.LampscopeError as error:
+    ...     print(error)
+    absent.csv: There is no such file.
+    """
 
 
 def one_line(text: str) -> str:

@@ -8,11 +8,30 @@ from lampscope.arrays import Floats
 
 @dataclass(frozen=True)
 class Progress:
-    """One step of long work.
+    """One step of long work, as its callback sees it.
 
-    `score` is this step's (a population's mean, or a run's value) and `best` the best so far.
-    `total` is the most steps that there can be. `embedding()`, where there is one, computes the
-    best map so far; call it inside the callback.
+    Attributes
+    ----------
+    step : int
+        The step's number.
+    score : float
+        This step's score: a population's mean, or a run's value.
+    best : float
+        The best score so far.
+    total : int or None
+        The most steps that there can be, if that is known.
+    stage : str
+        What the work is doing, such as "polishing".
+    embedding : callable or None
+        Computes the best map so far, where there is one. Call it inside the callback.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(50, 5))
+    >>> def enough(progress):
+    ...     return progress.step == 2
+    >>> len(ls.GeneticProjection(callback=enough).fit(X).history_)
+    3
     """
 
     step: int

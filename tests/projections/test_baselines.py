@@ -14,6 +14,7 @@ from sklearn.preprocessing import scale
 
 from lampscope import LampscopeError
 from lampscope.projections import catalog
+from lampscope.projections.baselines import menu
 from lampscope.projections.catalog import project
 from lampscope.quality.scores import score_map
 
@@ -96,11 +97,11 @@ class UMAP:
 
 def test_umap_joins_the_menu_when_installed(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "umap", None)
-    assert "umap" not in runpy.run_path(catalog.__file__)["METHODS"]
+    assert "umap" not in [method.key for method in runpy.run_path(menu.__file__)["METHODS"]]
     (tmp_path / "umap.py").write_text(STAND_IN)
     monkeypatch.syspath_prepend(tmp_path)
     del sys.modules["umap"]
-    entry = runpy.run_path(catalog.__file__)["METHODS"]["umap"]
+    entry = runpy.run_path(menu.__file__)["METHODS"][-1]
     monkeypatch.setitem(catalog.METHODS, "umap", entry)
     result = project("umap", X, n_components=3, options={"min_dist": "0.5"}, random_state=2)
     np.testing.assert_allclose(result.embedding, X[:, :3] * 17.5)

@@ -55,5 +55,6 @@ def test_an_estimate_is_close_and_states_its_real_error(monkeypatch, outliers, r
 def test_pivot_distances():
     X = np.random.default_rng(0).normal(size=(50, 4))
     np.testing.assert_allclose(ls.pivot_distances(X, 7), cdist(X, X[[7]])[:, 0])
+    np.testing.assert_array_equal(ls.pivot_distances(X, True), ls.pivot_distances(X, 1))
     with pytest.raises(ls.LampscopeError, match="below 50"):
         ls.pivot_distances(X, 50)

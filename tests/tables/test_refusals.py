@@ -86,8 +86,16 @@ def test_a_bad_option_is_named(read, option):
 
 
 def test_what_is_no_file_or_table(tmp_path):
-    for source in (tmp_path, tmp_path / "absent.csv", None, 5, [], [[1, 2], [3]], pd.DataFrame()):
-        with pytest.raises(LampscopeError) as refusal:
+    for source, cause in [
+        (tmp_path, "This is not a file"),
+        (tmp_path / "absent.csv", "There is no such file"),
+        (None, "This is not a table"),
+        (5, "This is not a table"),
+        ([], "no data rows"),
+        ([[1, 2], [3]], "rows differ in length"),
+        (pd.DataFrame(), "no data rows"),
+    ]:
+        with pytest.raises(LampscopeError, match=cause) as refusal:
             read_table(source)
         assert str(tmp_path) not in str(refusal.value)
 

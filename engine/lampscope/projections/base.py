@@ -1,8 +1,9 @@
 """What every projection shares: scikit-learn's conventions and the progress protocol."""
 
 import re
+import time
 from collections.abc import Callable
-from numbers import Integral, Real
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,11 +12,18 @@ from sklearn.base import BaseEstimator, ClassNamePrefixFeaturesOutMixin, Transfo
 from sklearn.utils import check_random_state
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from lampscope import checks
 from lampscope.arrays import Floats, as_matrix
 from lampscope.errors import LampscopeError, quoted
 from lampscope.progress import Callback, Progress
 
+Draw = Callable[[], Floats]
+
 _NUMBERS: Any = ("number", "bool")
+
+# As in scikit-learn, an estimator takes True for 1.
+check_whole = partial(checks.whole, bools=True)
+check_number = partial(checks.number, bools=True)
 
 
 class Projection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimator):
@@ -24,7 +32,28 @@ class Projection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, BaseEstimato
     embedding_: Floats
 
     def fit_transform(self, X: Any, y: Any = None, **fit_params: Any) -> Floats:
-        """Fit to `X` and return its map."""
+        """Fit to `X` and return its map.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            The rows, as finite numbers.
+        y : array-like of shape (n_rows,), optional
+            The classes, for a method that separates them.
+        **fit_params
+            Further arguments of `fit`.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_components)
+            A copy of `embedding_`.
+
+        Examples
+        --------
+        >>> X = np.random.default_rng(0).normal(size=(50, 5))
+        >>> ls.LAMP().fit_transform(X).shape
+        (50, 2)
+        """
         return self.fit(X, y, **fit_params).embedding_.copy()
 
     @property
@@ -77,7 +106,24 @@ class LinearProjection(Projection):
     mean_: Floats
 
     def transform(self, X: Any) -> Floats:
-        """Map rows, seen in `fit` or not."""
+        """Map rows, seen in `fit` or not.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            Rows with the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray of shape (n_rows, n_components)
+            Their places on the map.
+
+        Examples
+        --------
+        >>> X = np.random.default_rng(0).normal(size=(50, 5))
+        >>> ls.EquiangularProjection(2).fit(X[:40]).transform(X[40:]).shape
+        (10, 2)
+        """
         return (self._matrix(X, fitting=False) - self.mean_) @ self.components_.T
 
 
@@ -93,43 +139,21 @@ class Monitor:
             raise LampscopeError("callback must be a function that takes a Progress.")
         self.callback = callback
         self.total = total
-        self.stopped = False
-        self._steps: list[tuple[int, float, float]] = []
+        #: Each step's number, best score and mean score.
+        self.steps: list[tuple[int, float, float]] = []
+        self.last_call = time.monotonic()
 
-    def report(
-        self, best: float, mean: float, embedding: Callable[[], Floats], stage: str = ""
-    ) -> bool:
-        """Record one step. True means that the search must stop."""
-        step = len(self._steps)
-        self._steps.append((step, best, mean))
-        if self.callback is not None and not self.stopped:
-            self.stopped = bool(
-                self.callback(Progress(step, mean, best, self.total, stage, embedding))
-            )
-        return self.stopped
+    def report(self, best: float, mean: float, embedding: Draw, stage: str = "") -> None:
+        """Add a step to the history, and tell the callback."""
+        self.steps.append((len(self.steps), best, mean))
+        self.tell(best, mean, embedding, stage)
+
+    def tell(self, best: float, mean: float, embedding: Draw, stage: str) -> None:
+        """Call the callback, and raise `Stopped` if it asks for that."""
+        progress = Progress(len(self.steps) - 1, mean, best, self.total, stage, embedding)
+        if self.callback is not None and self.callback(progress):
+            raise Stopped
+        self.last_call = time.monotonic()
 
     def history(self) -> pd.DataFrame:
-        return pd.DataFrame(self._steps, columns=["step", "best", "mean"])
-
-
-def require_choice(name: str, value: Any, choices: tuple[Any, ...]) -> None:
-    """Refuse a setting that is none of `choices`."""
-    if value not in choices:
-        listed = ", ".join(map(repr, choices))
-        raise LampscopeError(f"{name} must be one of {listed}, not {quoted(value)}.")
-
-
-def require_count(name: str, value: Any, least: int) -> None:
-    """Refuse a setting that is not a whole number from `least` up."""
-    if not isinstance(value, Integral) or int(value) < least:
-        raise LampscopeError(
-            f"{name} must be a whole number of at least {least}, not {quoted(value)}."
-        )
-
-
-def require_between(name: str, value: Any, low: float, high: float) -> None:
-    """Refuse a setting that is not a number from `low` to `high`."""
-    if not isinstance(value, Real) or not low <= float(value) <= high:
-        raise LampscopeError(
-            f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}."
-        )
+        return pd.DataFrame(self.steps, columns=["step", "best", "mean"])

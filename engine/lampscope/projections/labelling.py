@@ -12,13 +12,12 @@ from scipy.linalg import null_space
 from sklearn.cluster import KMeans
 from threadpoolctl import threadpool_limits
 
-from lampscope.arrays import Bools, Floats, Ints, as_matrix
+from lampscope.arrays import Bools, Floats, Ints, as_codes, as_matrix
 from lampscope.errors import LampscopeError
 from lampscope.kernels.neighbors import nearest
-from lampscope.projections.pair_search import principal_axes, some_of, turn_toward
 from lampscope.projections.perceptual.landscape import Landscape, sphere
 from lampscope.projections.perceptual.search import climb, informed_starts
-from lampscope.quality.codes import as_codes
+from lampscope.projections.shared import principal_axes, some_of, turn_toward
 from lampscope.quality.sampling import draw
 from lampscope.quality.separation import class_means
 

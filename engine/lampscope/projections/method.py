@@ -1,21 +1,20 @@
-"""What the table of methods is made of: a method, its options, its task and its result."""
+"""What the menu of methods is made of: a method, its options, its task and its result."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from configparser import ConfigParser
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Self
 
 import numpy as np
 
+from lampscope import checks
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError, quoted
 from lampscope.progress import Callback
 
 Value = str | int | float | bool
-
-_TRUTHS = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
-    ("false", "no", "off", "0"), False
-)
 
 
 @dataclass(frozen=True)
@@ -24,7 +23,6 @@ class Option:
 
     name: str
     title: str
-    kind: Literal["choice", "int", "float", "bool"]
     default: Value
     choices: tuple[str, ...] = ()
     low: float = 0
@@ -32,27 +30,33 @@ class Option:
     advanced: bool = False
     when: tuple[str, str] | None = None
 
+    @property
+    def kind(self) -> str:
+        """One of "choice", "bool", "int" and "float", as the default shows."""
+        return "choice" if self.choices else type(self.default).__name__
+
     def parse(self, given: Any) -> Value:
         """`given`, which may be text from anywhere, as a value in range. None is the default."""
         if given is None:
             return self.default
-        word = given.strip().lower() if isinstance(given, str) else None
+        word = str(given).strip().lower() if isinstance(given, str | bool | np.bool_) else ""
         if self.kind == "choice":
-            if word is not None and word in self.choices:
-                return word
-            wanted = f"one of {', '.join(self.choices)}"
-        elif self.kind == "bool":
-            if isinstance(given, bool | np.bool_):
-                return bool(given)
-            if word is not None and word in _TRUTHS:
-                return _TRUTHS[word]
-            wanted = "true or false"
-        else:
-            number, whole = _number(given), self.kind == "int"
-            if self.low <= number <= self.high and (number.is_integer() or not whole):
-                return int(number) if whole else number
-            wanted = f"a {'whole ' * whole}number from {self.low:g} to {self.high:.10g}"
-        raise LampscopeError(f"{self.name} must be {wanted}, not {quoted(given)}.")
+            if word not in self.choices:
+                raise checks.refusal(self.name, f"one of {', '.join(self.choices)}", given)
+            return word
+        if self.kind == "bool":
+            if word not in ConfigParser.BOOLEAN_STATES:
+                raise checks.refusal(self.name, "true or false", given)
+            return ConfigParser.BOOLEAN_STATES[word]
+        number, whole = _number(given), self.kind == "int"
+        if self.low <= number <= self.high and (number.is_integer() or not whole):
+            return int(number) if whole else number
+        noun = "a whole number" if whole else "a number"
+        raise checks.refusal(self.name, f"{noun} from {self.low:g} to {self.high:.10g}", given)
+
+
+Advanced = partial(Option, advanced=True)
+STRATEGY = Option("strategy", "Search", "auto", ("auto", "paper"))
 
 
 def _number(given: Any) -> float:
@@ -68,15 +72,16 @@ def _number(given: Any) -> float:
 class Method:
     """One entry of the menu.
 
-    `run` names a function from `Task` to `Result`, as "module:function" within this package.
+    `run` imports what is heavy only when it is called, since every start of the program lists all.
     `fitness` is what its history shows; a method with none runs in one step and cannot be stopped.
     `precomputed` says that it takes a dissimilarity matrix, and `weighted` that it takes weights.
     """
 
+    key: str
     title: str
     summary: str
     family: str
-    run: str
+    run: Callable[["Task"], "Result"]
     options: tuple[Option, ...] = ()
     fitness: str = ""
     needs_labels: bool = False
@@ -86,7 +91,7 @@ class Method:
     weighted: bool = False
     max_rows: int | None = None
 
-    def settings(self, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
+    def settings(self, given: Mapping[str, Any] | None = None) -> dict[str, Value]:
         """A checked value for every option: the `given` one, or else its default."""
         given = {} if given is None else given
         if not isinstance(given, Mapping):
@@ -101,7 +106,11 @@ class Method:
 
 @dataclass(frozen=True)
 class Task:
-    """The checked input of one run. `labels` are codes, with -1 for unknown."""
+    """The checked input of one run.
+
+    `labels` are codes, with -1 for unknown. `settings` are the options' values, which are mostly
+    passed on to an estimator as keyword arguments.
+    """
 
     X: Floats
     labels: Ints
@@ -131,6 +140,15 @@ class Result:
     notes: list[str] = field(default_factory=list)
     facts: dict[str, float] = field(default_factory=dict)
     optima: list[Any] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, fitted: Any, **extras: Any) -> Self:
+        """The result that one of our estimators holds."""
+        if hasattr(fitted, "history_"):
+            history = fitted.history_.to_numpy(float)
+            extras |= {"history": history, "score": fitted.score_, "notes": fitted.notes_}
+        linear = getattr(fitted, "components_", None), getattr(fitted, "mean_", None)
+        return cls(fitted.embedding_, *linear, **extras)
 
 
 def axis_shares(components: Floats, X: Floats) -> Floats:

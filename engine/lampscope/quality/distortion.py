@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from lampscope import checks
 from lampscope.arrays import Floats, as_matrix
-from lampscope.errors import LampscopeError, quoted
+from lampscope.errors import LampscopeError
 from lampscope.kernels.distances import distances_to, error_sums
-from lampscope.quality.sampling import EXACT_ROWS, Sample, draw, in_parts, remoteness
+from lampscope.quality.sampling import EXACT_ROWS, RowSample, draw, in_parts, remoteness
 
 _LEAST_REFERENCES = 1_000
 _CHECKED_ROWS = 100
@@ -18,11 +19,27 @@ _CHECKED_ROWS = 100
 class Distortion:
     """Each row's distortion, with D a distance in the data and d the same distance on the map.
 
-    `sammon` is Σ (D - d)²/D, large where near rows are torn apart. `cca` is Σ (D - d)²/d, large
-    where far rows are drawn together. `scale` is the factor that was applied to the map.
-    `relative_error` is 0 when the sums are exact, and `note` then is empty; for estimates it is
-    the median row's error as a share of its value, for the less certain of the two, measured on
-    100 rows whose sums are also computed exactly.
+    Attributes
+    ----------
+    sammon : ndarray of shape (n_rows,)
+        Σ (D - d)²/D, which is large where near rows are torn apart.
+    cca : ndarray of shape (n_rows,)
+        Σ (D - d)²/d, which is large where far rows are drawn together.
+    scale : float
+        The factor that was applied to the map.
+    relative_error : float
+        0 when the sums are exact. For estimates it is the median row's error as a share of its
+        value, for the less certain of the two, measured on 100 rows that are also summed exactly.
+    note : str
+        How the sums were estimated; empty when they are exact.
+
+    Examples
+    --------
+    Two rows at distance 4 are drawn at distance 2.
+
+    >>> found = ls.distortion([[0, 0, 0], [0, 0, 4]], [[0, 0], [2, 0]])
+    >>> found.sammon, found.cca
+    (array([1., 1.]), array([2., 2.]))
     """
 
     sammon: Floats
@@ -33,10 +50,28 @@ class Distortion:
 
 
 def distortion(X: Any, Y: Any, rescale: bool = False) -> Distortion:
-    """The distortion of the map `Y` of the rows `X`: exact up to 20,000 rows, then estimated.
+    """Where a map tears rows apart or draws them together: exact to 20,000 rows, then estimated.
 
-    `rescale` first fits the map's scale to the data by least squares, which a map in units of its
-    own (t-SNE, LDA) needs.
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_features)
+        The rows, as finite numbers.
+    Y : array-like of shape (n_rows, n_components)
+        Their map.
+    rescale : bool, default False
+        First fit the map's scale to the data by least squares, which a map in units of its own
+        (t-SNE, LDA) needs.
+
+    Returns
+    -------
+    Distortion
+        The two errors of each row.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(50, 5))
+    >>> round(ls.distortion(X, 10 * X, rescale=True).scale, 6)
+    0.1
     """
     X, Y = as_matrix(X, "X"), as_matrix(Y, "Y")
     if len(Y) != len(X):
@@ -71,14 +106,12 @@ def _estimate(X: Floats, Y: Floats, rescale: bool) -> Distortion:
     return Distortion(sammon, cca, scale, error, note)
 
 
-def _sums(X: Floats, Y: Floats, X_sample: Floats, Y_sample: Floats, sample: Sample) -> Floats:
+def _sums(X: Floats, Y: Floats, X_sample: Floats, Y_sample: Floats, sample: RowSample) -> Floats:
     """`error_sums` against the sample, each of whose rows counts for those that it stands for."""
-    total: Any = 0.0
+    total = np.zeros((len(X), 4))
     for weight in np.unique(sample.stands_for):
         among = sample.stands_for == weight
-        sums = error_sums(X, Y, X_sample[among], Y_sample[among])
-        sums *= weight
-        total += sums
+        total += weight * error_sums(X, Y, X_sample[among], Y_sample[among])
     return total
 
 
@@ -107,8 +140,26 @@ def _scale(totals: Floats) -> float:
 
 
 def pivot_distances(X: Any, pivot: int) -> Floats:
-    """The distance in the data from every row of `X` to the row numbered `pivot`."""
+    """The distance in the data from every row to one of them.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_features)
+        The rows, as finite numbers.
+    pivot : int
+        The number of that row; a negative one counts from the end.
+
+    Returns
+    -------
+    ndarray of shape (n_rows,)
+        The Euclidean distances.
+
+    Examples
+    --------
+    >>> ls.pivot_distances([[0, 0], [3, 4], [0, 1]], 0)
+    array([0., 5., 1.])
+    """
     X = as_matrix(X, "X")
     if not isinstance(pivot, int | np.integer) or not -len(X) <= pivot < len(X):
-        raise LampscopeError(f"pivot must be a row number below {len(X)}, not {quoted(pivot)}.")
-    return distances_to(X, X[pivot])
+        raise checks.refusal("pivot", f"a row number below {len(X)}", pivot)
+    return distances_to(X, X[int(pivot)])

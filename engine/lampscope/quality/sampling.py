@@ -11,7 +11,7 @@ EXACT_ROWS = 20_000  #: beyond which sums over all pairs of rows are estimated
 
 
 @dataclass(frozen=True)
-class Sample:
+class RowSample:
     """Some `rows`, the stratum of each, and how many rows each one `stands_for`."""
 
     rows: Ints
@@ -34,14 +34,14 @@ class Sample:
         return float(statistic(*totals)), variance**0.5
 
 
-def draw(strata: Ints, size: int, rng: np.random.Generator) -> Sample:
+def draw(strata: Ints, size: int, rng: np.random.Generator) -> RowSample:
     """About `size` rows: half shared equally by the strata 0, 1, ..., and half in proportion.
 
     Small strata are so taken whole. With `size` at least the number of rows, all are taken.
     """
     n = len(strata)
     if size >= n:
-        return Sample(np.arange(n), strata, np.ones(n))
+        return RowSample(np.arange(n), strata, np.ones(n))
     counts = np.bincount(strata)
     equal = np.minimum(counts, max(2, size // (2 * len(counts))))
     rest = counts - equal
@@ -49,7 +49,7 @@ def draw(strata: Ints, size: int, rng: np.random.Generator) -> Sample:
     groups = np.split(np.argsort(strata, kind="stable"), np.cumsum(counts)[:-1])
     chosen = [rng.choice(group, m, replace=False) for group, m in zip(groups, taken, strict=True)]
     rows = np.sort(np.concatenate(chosen))
-    return Sample(rows, strata[rows], counts[strata[rows]] / taken[strata[rows]])
+    return RowSample(rows, strata[rows], counts[strata[rows]] / taken[strata[rows]])
 
 
 def remoteness(X: Floats, Y: Floats) -> Ints:

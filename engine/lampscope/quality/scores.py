@@ -1,14 +1,12 @@
 """The scores by which maps are compared."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from lampscope.arrays import Floats, Ints, as_matrix
+from lampscope.arrays import Floats, Ints, as_codes, as_matrix
 from lampscope.errors import LampscopeError
-from lampscope.quality.codes import as_codes
 from lampscope.quality.cohesion import cohesion_terms
 from lampscope.quality.fidelity import fidelity_terms
 from lampscope.quality.sampling import EXACT_ROWS, draw, remoteness
@@ -136,14 +134,15 @@ def _fidelity(
         "continuity": sample.estimate(lost[:, 1:], kept),
     }
     D, d, DD, dd, _ = sample.stands_for @ sums
-    formulas: dict[str, Callable[..., Floats]] = {"stress": stress, "pearson": pearson}
     if DD == 0:
         notes.append("All rows are equal, so stress and Pearson are undefined.")
         return found
+    found["stress"] = sample.estimate(sums, stress)
     if DD - D * D / pairs <= 1e-12 * DD or dd - d * d / pairs <= 1e-12 * dd:
         notes.append("All distances in the data or on the map are equal, so Pearson is undefined.")
-        del formulas["pearson"]
-    return found | {key: sample.estimate(sums, formula) for key, formula in formulas.items()}
+    else:
+        found["pearson"] = sample.estimate(sums, pearson)
+    return found
 
 
 def _separation(Y: Floats, labels: Ints, rng: np.random.Generator, notes: list[str]) -> Estimates:

@@ -33,12 +33,12 @@ def degrees(measure: str, axes: Floats, codes: Ints, centres: Floats) -> Floats:
 def neighbour_degrees(axes: Floats, codes: Ints, dense: bool) -> Floats:
     """Each row's KNNG degree, or if `dense` its dKNNG degree."""
     neighbours, squared = two_nearest(axes)
-    first, second = codes[neighbours] == codes
+    first, second = same = codes[neighbours] == codes
     if not dense:
-        return 0.5 * first + 0.5 * second
+        return same.mean(axis=0)
     # With one neighbour of each kind, (b - a) / max(a, b) is ±(1 - nearer / farther).
     ratio = np.divide(squared[0], squared[1], out=np.ones(len(codes)), where=squared[1] > 0)
-    return (2.0 * first - 1.0) * (1.0 - np.sqrt(ratio) * (first != second))
+    return np.where(first, 1.0, -1.0) * np.where(first == second, 1.0, 1.0 - np.sqrt(ratio))
 
 
 def centre_contrast(axes: Floats, codes: Ints, centres: Floats) -> tuple[Floats, Ints]:

@@ -16,13 +16,11 @@ CODE_ADVICE = "If it stands for a missing value, list it in the option missing."
 
 def cautions(table: Table) -> list[str]:
     """Notes on infinities, on a likely missing-value code, and on classes that look alike."""
-    counts = {
-        name: int(np.isinf(column.to_numpy()).sum()) for name, column in _of_kinds(table.frame, "f")
-    }
-    infinite = {name: count for name, count in counts.items() if count}
+    floats = _of_kinds(table.frame, "f")
+    infinite = {name: n for name, column in floats if (n := np.isinf(column.to_numpy()).sum())}
     notes = []
     if infinite:
-        cells = counted(sum(infinite.values()), "infinite value")
+        cells = counted(int(sum(infinite.values())), "infinite value")
         notes.append(f"Counted {cells} as missing, in {listed(infinite)}.")
     for code, names in list(likely_codes(table.frame).items())[:3]:
         notes.append(

@@ -1,6 +1,7 @@
 """Feature columns to a scaled matrix, and back to the user's units."""
 
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -16,8 +17,6 @@ from lampscope.wording import counted, listed
 
 _LARGEST = np.finfo(np.float64).max
 _ORIGIN = pd.Timestamp(0)
-# Columns are gathered this many at a time, so that whole cache lines of the matrix are written.
-_BATCH = 8
 # A text feature with more categories than this is likely a mistake, and gets a note.
 _FEW_CATEGORIES = 30
 # Rows that are encoded at a time, so that a column's steps stay in the processor's cache.
@@ -44,11 +43,9 @@ class Encoder:
                 f"Dropping rows with missing values would leave {left} of {len(frame):,}; "
                 f"{quoted(worst)} alone lacks {gaps[worst]:,}. Fill them in, or ignore that column."
             )
-        self._coders = [
-            _fit(column if left == len(frame) else column[rows], recipe)
-            for _, column in features.items()
-        ]
-        self.names = unique_names(name for coder in self._coders for name in coder.names)
+        kept = features if left == len(frame) else features[rows]
+        self._coders = {name: _fit(column, recipe) for name, column in kept.items()}
+        self.names = unique_names(name for coder in self._coders.values() for name in coder.names)
         limits.check_shape(left, len(self.names))
         self.notes = self._describe(gaps, len(frame) - left)
 
@@ -65,25 +62,18 @@ class Encoder:
         features = self._features(frame)
         X = np.empty((len(frame), len(self.names)))
         for lo in range(0, len(frame), _BLOCK):
-            self._encode(features.iloc[lo : lo + _BLOCK], X[lo : lo + _BLOCK])
+            block = features.iloc[lo : lo + _BLOCK]
+            encoded = (coder.encode(block[name]) for name, coder in self._coders.items())
+            for j, values in enumerate(chain.from_iterable(encoded)):
+                X[lo : lo + _BLOCK, j] = values
         return X
-
-    def _encode(self, features: pd.DataFrame, X: Floats) -> None:
-        done = 0
-        batch: list[Floats] = []
-        for coder, (_, column) in zip(self._coders, features.items(), strict=True):
-            for values in coder.encode(column):
-                batch.append(values)
-                if len(batch) == _BATCH or done + len(batch) == X.shape[1]:
-                    _place(batch, X[:, done : done + len(batch)])
-                    done, batch = done + len(batch), []
 
     def inverse(self, X: Any, clip: bool = False) -> pd.DataFrame:
         """The feature columns that matrix `X` stands for. `clip` holds them in the range seen."""
         matrix = as_matrix(X, "The feature matrix", len(self.names))
-        edges = np.cumsum([len(coder.names) for coder in self._coders])[:-1]
-        parts = zip(self._recipe.features, self._coders, np.hsplit(matrix, edges), strict=True)
-        return pd.DataFrame({name: coder.decode(part, clip) for name, coder, part in parts})
+        edges = np.cumsum([len(coder.names) for coder in self._coders.values()])[:-1]
+        parts = zip(self._coders.items(), np.hsplit(matrix, edges), strict=True)
+        return pd.DataFrame({name: coder.decode(part, clip) for (name, coder), part in parts})
 
     def _features(self, frame: pd.DataFrame) -> pd.DataFrame:
         names = self._recipe.features
@@ -93,32 +83,22 @@ class Encoder:
 
     def _describe(self, gaps: dict[str, int], dropped: int) -> list[str]:
         notes = []
+        lacking = [name for name, count in gaps.items() if count]
         if dropped:
-            where = listed(name for name, count in gaps.items() if count)
-            notes.append(f"Dropped {counted(dropped, 'row')} with missing values in {where}.")
-        for kind in (_Number, _Category) if not dropped else ():
-            names = [
-                name
-                for name, coder in zip(gaps, self._coders, strict=True)
-                if gaps[name] and isinstance(coder, kind)
-            ]
-            if names:
+            notes.append(
+                f"Dropped {counted(dropped, 'row')} with missing values in {listed(lacking)}."
+            )
+        for kind in (_Number, _Category):
+            names = [name for name in lacking if isinstance(self._coders[name], kind)]
+            if names and not dropped:
                 cells = counted(sum(gaps[name] for name in names), "missing value")
                 notes.append(f"Filled in {cells} with {kind.filling}, in {listed(names)}.")
-        for name, coder in zip(gaps, self._coders, strict=True):
+        for name, coder in self._coders.items():
             if (count := len(coder.names)) > _FEW_CATEGORIES:
                 notes.append(f"{quoted(name)} is text, so its {count} values are {count} axes.")
-        flat = [name for name, coder in zip(gaps, self._coders, strict=True) if coder.constant]
-        if flat:
+        if flat := [name for name, coder in self._coders.items() if coder.constant]:
             notes.append(f"Constant or empty, and so of no effect on a map: {listed(flat)}.")
         return notes
-
-
-def _place(columns: list[Floats], into: Floats) -> None:
-    """Write `columns` side by side, a cache-sized run of rows at a time."""
-    for lo in range(0, len(into), 4096):
-        for j, values in enumerate(columns):
-            into[lo : lo + 4096, j] = values[lo : lo + 4096]
 
 
 def _floats(column: pd.Series) -> Floats:

@@ -37,25 +37,19 @@ def plain_frame(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 def indexed_table(frame: pd.DataFrame, notes: list[str]) -> Parsed:
     """`frame` made plain, with an index that says more than position as id columns."""
     limits.check_shape(*frame.shape)
-    frame, levels = _with_index(frame)
-    frame = plain_frame(frame, notes)
-    return Parsed(frame, dict.fromkeys(frame.columns[:levels], "id"))
-
-
-def _with_index(frame: pd.DataFrame) -> tuple[pd.DataFrame, int]:
-    """`frame` with its index as leading columns if that says more than position, and how many."""
     index = frame.index
     if index.names == [None] and index.equals(pd.RangeIndex(len(frame))):
-        return frame, 0
+        return Parsed(plain_frame(frame, notes))
     ids = index.set_names(range(index.nlevels)).to_frame(index=False)
-    # A level that was also kept as a column is there already.
-    new = [name is None or name not in frame.columns for name in index.names]
     ids.columns = ["index" if name is None else name for name in index.names]
-    ids, body = ids.loc[:, new], frame.reset_index(drop=True)
-    names = [_name(label) for label in body.columns]
+    # A level that was also kept as a column is there already.
+    ids = ids.loc[:, [name is None or name not in frame.columns for name in index.names]]
+    names = [_name(label) for label in frame.columns]
     # The user's own columns keep their names where those clash with the index's.
     ids.columns = unique_names([*names, *map(_name, ids.columns)])[len(names) :]
-    return pd.concat([ids, body.set_axis(names, axis=1)], axis=1), sum(new)
+    body = frame.reset_index(drop=True).set_axis(names, axis=1)
+    frame = plain_frame(pd.concat([ids, body], axis=1), notes)
+    return Parsed(frame, dict.fromkeys(frame.columns[: ids.shape[1]], "id"))
 
 
 def array_table(array: Any, notes: list[str]) -> Parsed:
@@ -78,20 +72,22 @@ def array_frame(array: Any, notes: list[str]) -> pd.DataFrame:
         return pd.DataFrame(fields)
     if array.ndim > 2:
         notes.append(f"Each row's block of shape {array.shape[1:]} was laid out flat.")
-    rows = _native(array).reshape(len(array), array.size // max(1, len(array)))
+    rows = _flat_rows(array)
     return pd.DataFrame(rows, columns=[""] * rows.shape[1], copy=True)
 
 
 def _spread(name: str, array: Any) -> Iterator[tuple[str, Any]]:
     """The named columns of an array that has one entry or one block for each row."""
-    flat = _native(array).reshape(len(array), array.size // max(1, len(array)))
+    flat = _flat_rows(array)
     limits.check_shape(*flat.shape)
     limits.check_prefix(name)
     for k in range(flat.shape[1]):
         yield (name if array.ndim == 1 else f"{name}_{k + 1}"), flat[:, k]
 
 
-def _native(array: Any) -> Any:
+def _flat_rows(array: Any) -> Any:
+    """`array` with two axes, its bytes decoded and its numbers in this machine's byte order."""
+    array = array.reshape(len(array), array.size // max(1, len(array)))
     if array.dtype.kind == "V":
         raise LampscopeError("The array holds nested records or raw bytes, not numbers or text.")
     if array.dtype.kind == "S":

@@ -24,6 +24,11 @@ _THOUSANDS = (",", ".", " ", "'", "")
 TEXT_OPTIONS = frozenset({"encoding", "decimal", "thousands"})
 
 
+def bad_option(name: str, wanted: str, given: object) -> LampscopeError:
+    """The error for an option of `read_table` that cannot be used."""
+    return LampscopeError(f"Set the option {name} to {wanted}, not {quoted(given)}.")
+
+
 @dataclass
 class Options:
     """How to read a file. None means that it is guessed."""
@@ -38,30 +43,20 @@ class Options:
 
     def __post_init__(self) -> None:
         if self.delimiter is not None:
-            mark = _DELIMITER_WORDS.get(str(self.delimiter), str(self.delimiter))
+            self.delimiter = mark = _DELIMITER_WORDS.get(str(self.delimiter), str(self.delimiter))
             if len(mark) != 1 or not mark.isascii() or mark in '"\r\n\0':
-                raise LampscopeError(
-                    f'Set the option delimiter to one character, "tab" or "space", '
-                    f"not {quoted(mark)}."
-                )
-            self.delimiter = mark
+                raise bad_option("delimiter", 'one character, "tab" or "space"', mark)
         if self.decimal not in (None, ",", "."):
-            raise LampscopeError(
-                f'Set the option decimal to "," or ".", not {quoted(self.decimal)}.'
-            )
+            raise bad_option("decimal", '"," or "."', self.decimal)
         if self.thousands not in (None, *_THOUSANDS):
-            raise LampscopeError(
-                f"Set the option thousands to one of {listed(_THOUSANDS)}, "
-                f"not {quoted(self.thousands)}."
-            )
+            raise bad_option("thousands", f"one of {listed(_THOUSANDS)}", self.thousands)
         if self.decimal is not None and self.decimal == self.thousands:
             raise LampscopeError("The options decimal and thousands must differ.")
         if self.thousands in (",", "."):
             self.decimal = "." if self.thousands == "," else ","
         if self.header is not None and (not isinstance(self.header, int) or self.header < 0):
-            raise LampscopeError(
-                "Set the option header to true, false or the number of the header's line, "
-                f"not {quoted(self.header)}."
+            raise bad_option(
+                "header", "true, false or the number of the header's line", self.header
             )
         if self.header is not False and self.header == 0:
             raise LampscopeError(
@@ -74,10 +69,8 @@ class Options:
                 if self.encoding.endswith(("escape", "idna", "punycode")):
                     raise LookupError  # These rewrite text; no file is saved in them.
             except (LookupError, TypeError, ValueError):
-                raise LampscopeError(
-                    'Set the option encoding to a name such as "utf-8" or "cp1252", '
-                    f"not {quoted(self.encoding)}."
-                ) from None
+                wanted = 'a name such as "utf-8" or "cp1252"'
+                raise bad_option("encoding", wanted, self.encoding) from None
 
     @property
     def delimited(self) -> bool:

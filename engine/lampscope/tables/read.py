@@ -10,15 +10,15 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from lampscope.errors import LampscopeError, one_line, quoted
+from lampscope.errors import LampscopeError, one_line
 from lampscope.tables import limits
 from lampscope.tables.cautions import cautions
 from lampscope.tables.cells.grid import NO_ROWS
 from lampscope.tables.frames import array_table, indexed_table
-from lampscope.tables.options import Options, Parsed
+from lampscope.tables.options import Options, Parsed, bad_option
 from lampscope.tables.readers import formats, projector
 from lampscope.tables.recipe import mask_codes
-from lampscope.tables.roles import assign_roles
+from lampscope.tables.roles import as_list, assign_roles
 from lampscope.tables.table import Table
 from lampscope.wording import counted, listed, reason
 
@@ -45,19 +45,49 @@ def read_table(
     missing: float | str | Iterable[float | str] | None = None,
     metadata: str | os.PathLike[str] | Literal[False] | None = None,
 ) -> Table:
-    """Read a file's path, a DataFrame or an array. What is left at None is guessed.
+    """Read a table. What is left at None is guessed, and the table's `notes` say how.
 
-    `label`, `value`, `ids`, `ignore` and `features` give columns their roles, by name or by
-    position from 0; `label=False` and `value=False` say that there is none. `sheet` chooses a
-    workbook's sheet or an npz file's array. `header` is True, False, or the header's line counted
-    from 1. `missing` lists further numbers or texts that stand for a missing value. `metadata` is
-    the path of TensorBoard's metadata file, or False to leave out one that stands beside the
-    vectors. The table's `notes` say what was guessed or changed.
+    Parameters
+    ----------
+    source : path, DataFrame, array, dict of columns or list of rows
+        The table. A file's format is told from its content.
+    label, value : str, int or False, optional
+        The column of classes, and that of an objective or target, by name or by position from 0.
+        False says that there is none.
+    ids, ignore, features : str, int or a list of them, optional
+        The columns that name rows, those to keep but not use, and those to project.
+    sheet : str or int, optional
+        A workbook's sheet, or an npz file's array.
+    delimiter : str, optional
+        The character between cells, or "tab" or "space".
+    decimal, thousands : str, optional
+        The decimal mark and the thousands mark.
+    encoding : str, optional
+        The text's encoding, such as "cp1252".
+    header : bool or int, optional
+        Whether there is a header, or its line counted from 1.
+    missing : float, str or a list of them, optional
+        Further numbers or texts that stand for a missing value.
+    metadata : path or False, optional
+        TensorBoard's metadata file, or False to leave out one that stands beside the vectors.
+
+    Returns
+    -------
+    Table
+        The typed columns and their roles.
+
+    Examples
+    --------
+    >>> with open("plants.csv", "w") as file:
+    ...     print("height;width;species", "1,5;2;fern", "-999;3;moss", sep="\\n", file=file)
+    >>> table = ls.read_table("plants.csv", label="species", missing=-999)
+    >>> table.features, table.frame["height"].tolist()
+    (['height', 'width'], [1.5, nan])
     """
     codes, words = _missing_codes(missing)
-    given: dict[str, Any] = {"sheet": sheet, "delimiter": delimiter, "header": header}
+    options = Options(sheet, delimiter, decimal, thousands, encoding, header, words)
+    given = {"sheet": sheet, "delimiter": delimiter, "header": header}
     given |= {"decimal": decimal, "thousands": thousands, "encoding": encoding}
-    options = Options(**given, missing_words=words)
     path = Path(source) if isinstance(source, str | os.PathLike) else None
     notes: list[str] = []
     with _naming(path):
@@ -106,8 +136,7 @@ def _naming(path: Path | None) -> Iterator[None]:
 def _missing_codes(missing: Any) -> tuple[list[float], tuple[str, ...]]:
     """The option missing as numbers and as words. A command line gives -200 as text."""
     codes, words = [], []
-    several = pd.api.types.is_list_like(missing)
-    for code in missing if several else [] if missing is None else [missing]:
+    for code in as_list(missing):
         try:
             number = float(str(code))
         except ValueError:
@@ -131,11 +160,7 @@ def _in_memory(source: Any, notes: list[str]) -> Parsed:
             limits.check_shape(*source.shape)
             source = source.toarray()
         if not isinstance(source, pd.DataFrame):
-            rows = (
-                np.array(source, dtype=object)
-                if isinstance(source, list)
-                else np.asanyarray(source)
-            )
+            rows = np.asanyarray(source, dtype=object if isinstance(source, list) else None)
             if rows.ndim == 1 and rows.size and isinstance(rows[0], list | tuple):
                 raise LampscopeError("The rows differ in length.")
             return array_table(rows, notes)
@@ -154,7 +179,7 @@ def _add_metadata(
     parsed: Parsed, path: Path | None, metadata: Any, options: Options, notes: list[str]
 ) -> Parsed:
     if metadata and not isinstance(metadata, str | os.PathLike):
-        raise LampscopeError(f"Set the option metadata to a path or false, not {quoted(metadata)}.")
+        raise bad_option("metadata", "a path or false", metadata)
     if metadata:
         return projector.with_metadata(parsed, Path(metadata), options, notes)
     if metadata is None and path and parsed.headless and (found := projector.beside(path)):
@@ -193,12 +218,8 @@ def _are_plain_numbers(texts: pd.Series) -> bool:
 
 
 def _why_no_features(table: Table) -> str:
-    if any(
-        dtype.kind in "iuf" and table.frame[n].count() for n, dtype in table.frame.dtypes.items()
-    ):
+    if any(column.dtype.kind in "iuf" and column.count() for _, column in table.frame.items()):
         return "No column of numbers is left to be a feature. Name some in the option features."
-    hint = next((note for note in table.notes if " as text" in note), None)
-    return f"No column holds numbers; the columns are {listed(table.frame.columns, 4)}. " + (
-        hint
-        or "Check the options delimiter and decimal, or name categories in the option features."
-    )
+    usual = "Check the options delimiter and decimal, or name categories in the option features."
+    hint = next((note for note in table.notes if " as text" in note), usual)
+    return f"No column holds numbers; the columns are {listed(table.frame.columns, 4)}. {hint}"

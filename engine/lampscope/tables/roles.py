@@ -36,16 +36,22 @@ _VALUE_IF_LAST = re.compile(r"score|cost|error|accuracy|result|response|outcome|
 _MOST_CLASSES = 50
 
 
+def as_list(given: Any) -> list[Any]:
+    """An option that may be one thing, several or None."""
+    if given is None:
+        return []
+    return list(given) if pd.api.types.is_list_like(given) else [given]
+
+
 def chosen_roles(frame: pd.DataFrame, options: Mapping[Role, Any]) -> dict[str, Role]:
     """The roles that the user's options give. Each is a column's name or position, or a list."""
     roles: dict[str, Role] = {}
     for role, given in options.items():
-        if given is None or given is False:
+        if given is False:
             continue
-        several = pd.api.types.is_list_like(given)
-        if several and role in ("label", "value"):
+        if pd.api.types.is_list_like(given) and role in ("label", "value"):
             raise LampscopeError(f"The option {role} takes one column, not a list.")
-        for name in (find_column(frame, each) for each in (given if several else [given])):
+        for name in (find_column(frame, each) for each in as_list(given)):
             if roles.setdefault(name, role) != role:
                 raise LampscopeError(f"{quoted(name)} cannot be both {roles[name]} and {role}.")
             if role == "value" and not _is_numeric(frame[name]):
@@ -115,10 +121,9 @@ def describing_roles(frame: pd.DataFrame) -> dict[str, Role]:
     """Roles for columns that describe rows and hold no features, such as embeddings' metadata."""
     columns = dict(frame.items())
     label = (_label(columns, False) or [name for name in columns if _is_classes(columns[name])])[:1]
-    ids = _ids(columns, frame.columns[0])
-    return {
-        name: "label" if name in label else "id" if name in ids else "ignored" for name in columns
-    }
+    roles: dict[str, Role] = dict.fromkeys(columns, "ignored")
+    roles |= dict.fromkeys(_ids(columns, frame.columns[0]), "id")
+    return roles | dict.fromkeys(label, "label")
 
 
 _PHRASES: dict[Role, str] = {

@@ -32,27 +32,79 @@ class HasRoles:
 
     @property
     def features(self) -> list[str]:
-        """The columns that are projected."""
+        """The columns that are projected.
+
+        Returns
+        -------
+        list of str
+            Their names, in order.
+
+        Examples
+        --------
+        >>> columns = {"a": [0.5, None], "b": [2.5, 1.5], "kind": ["x", "y"]}
+        >>> ls.read_table(columns).features
+        ['a', 'b']
+        """
         return with_role(self.roles, "feature")
 
     @property
     def label(self) -> str | None:
-        """The column of classes, if there is one."""
+        """The column of classes.
+
+        Returns
+        -------
+        str or None
+            Its name, if there is one.
+
+        Examples
+        --------
+        >>> columns = {"a": [0.5, None], "b": [2.5, 1.5], "kind": ["x", "y"]}
+        >>> ls.read_table(columns, label="kind").label
+        'kind'
+        """
         return next(iter(with_role(self.roles, "label")), None)
 
     @property
     def value(self) -> str | None:
-        """The column of a continuous objective or target, if there is one."""
+        """The column of a continuous objective or target.
+
+        Returns
+        -------
+        str or None
+            Its name, if there is one.
+
+        Examples
+        --------
+        >>> columns = {"a": [0.5, None], "b": [2.5, 1.5], "kind": ["x", "y"]}
+        >>> ls.read_table(columns, value="b").value
+        'b'
+        """
         return next(iter(with_role(self.roles, "value")), None)
 
 
 @dataclass(eq=False, repr=False)
 class Table(HasRoles):
-    """What `read_table` returns.
+    """A typed table with the role of each column, as `read_table` returns it.
 
-    `frame` holds every data row and column. Its names are unique text, and each column holds
-    numbers, booleans, dates, durations or text. `roles` gives each column's role, `notes` says
-    what was guessed or changed, and `credit` names the source of a sample.
+    Attributes
+    ----------
+    frame : DataFrame
+        Every data row and column. Its names are unique text, and each column holds numbers,
+        booleans, dates, durations or text.
+    roles : dict of str to str
+        Each column's role: "feature", "label", "value", "id" or "ignored".
+    notes : list of str
+        What was guessed or changed.
+    name : str
+        The file's name, or a sample's title.
+    credit : str
+        The source of a sample.
+
+    Examples
+    --------
+    >>> columns = {"a": [0.5, None], "b": [2.5, 1.5], "kind": ["x", "y"]}
+    >>> ls.read_table(columns, label="kind").roles
+    {'a': 'feature', 'b': 'feature', 'kind': 'label'}
     """
 
     frame: pd.DataFrame
@@ -64,7 +116,19 @@ class Table(HasRoles):
 
     @property
     def missing(self) -> int:
-        """The number of cells that are missing or infinite."""
+        """How much the table lacks.
+
+        Returns
+        -------
+        int
+            The number of cells that are missing or infinite.
+
+        Examples
+        --------
+        >>> columns = {"a": [0.5, None], "b": [2.5, 1.5], "kind": ["x", "y"]}
+        >>> ls.read_table(columns).missing
+        1
+        """
         return sum(int(absent(column).sum()) for _, column in self.frame.items())
 
     def __repr__(self) -> str:

@@ -14,7 +14,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from lampscope.errors import LampscopeError, quoted
-from lampscope.tables.formulas import guard
+from lampscope.tables.formula_guard import guard
 from lampscope.tables.frames import plain_frame
 from lampscope.wording import listed, reason
 

@@ -8,9 +8,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.preprocessing import scale
 
 from lampscope import LampscopeError, PerceptualProjection
-from lampscope.projections.perceptual import estimator as perceptual
-from lampscope.projections.perceptual import record as perceptual_record
-from lampscope.projections.perceptual import search as perceptual_search
+from lampscope.projections.perceptual import best_map, search
 from lampscope.quality.scores import score_map
 
 MEASURES = ["ddsc", "dknng", "dsc", "knng"]
@@ -99,7 +97,7 @@ def test_stop_keeps_the_best_so_far(at):
 
 
 def test_stop_is_heard_inside_a_long_step_and_during_the_held_out_fits(monkeypatch):
-    monkeypatch.setattr(perceptual_record, "_PATIENCE", 0)
+    monkeypatch.setattr(best_map, "_PATIENCE", 0)
     calls = []
     inside = fit(*IRIS, callback=lambda p: calls.append(p.step) or len(calls) == 3)
     assert calls == [0, 0, 0] and len(inside.history_) == 1
@@ -146,8 +144,7 @@ def test_drivers_and_predictions_use_the_tables_own_names():
 
 
 def test_a_large_table_is_searched_on_samples_but_scored_whole(monkeypatch):
-    for module in (perceptual, perceptual_search):
-        monkeypatch.setattr(module, "SEARCH_ROWS", 200)
+    monkeypatch.setattr(search, "SEARCH_ROWS", 200)
     X, y = blobs([3500, 300, 5])
     model = fit(X, y, measure="dsc")
     assert model.score_ == pytest.approx((model.predict(X) == y).mean())
@@ -175,7 +172,7 @@ AWKWARD = {
 @pytest.mark.parametrize("measure", ["ddsc", "dknng"])
 @pytest.mark.parametrize("note", AWKWARD)
 def test_awkward_tables_give_a_map_and_name_the_catch(note, measure, strategy, monkeypatch):
-    monkeypatch.setattr(perceptual_search, "PAPER_STEPS", 5)
+    monkeypatch.setattr(search, "PAPER_STEPS", 5)
     X, y = AWKWARD[note]
     model = fit(X, y, measure=measure, strategy=strategy)
     assert np.isfinite(model.embedding_).all() and model.embedding_.std() > 0.1

@@ -25,8 +25,8 @@ def test_every_sample_opens_with_a_credit(key):
         np.testing.assert_array_equal(X, table.frame[table.features])
 
 
-def test_listing_samples_loads_no_heavy_library():
-    code = "import sys, lampscope.tables.samples; print({'pandas', 'sklearn'} & set(sys.modules))"
+def test_listing_samples_does_not_load_scikit_learn():
+    code = "import sys, lampscope.tables.samples.catalog; print({'sklearn'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code]).strip() == b"set()"
 
 

@@ -1,7 +1,10 @@
-"""Where `EvolutionaryMDS` gets its distances: from features, or from a precomputed matrix."""
+"""Where `EvolutionaryMDS` gets its distances: from features, or from a precomputed matrix.
+
+Both kinds know their `n` rows, the `width` numbers that are read for one distance, and the
+`spectrum` of each principal axis's share of the variance, which comes from `spectrum_rows` rows.
+"""
 
 from collections.abc import Callable
-from typing import Protocol
 
 import numpy as np
 
@@ -9,32 +12,12 @@ from lampscope.arrays import Floats, Floats32, Ints
 from lampscope.errors import LampscopeError
 from lampscope.kernels.pairs import Pairs
 from lampscope.kernels.stress import anchor_distances
-from lampscope.projections.pair_search import leading_first, no_distances, principal_axes, some_of
+from lampscope.projections.shared import leading_first, no_distances, principal_axes, some_of
 
 # Principal coordinates kept for starts.
 _LEADING = 6
 # Bounds on the eigenproblem behind the spectrum, which keep the first report prompt.
 _MOST_CELLS, _MOST_ORDER = 2_000_000, 500
-
-
-class Source(Protocol):
-    """The distances between `n` rows."""
-
-    n: int
-    #: The numbers read for one distance.
-    width: int
-    #: Each principal axis's share of the variance, and the number of rows that it comes from.
-    spectrum: Floats
-    spectrum_rows: int
-
-    def of_pairs(self, pairs: Pairs) -> Floats:
-        """Each pair's distance."""
-
-    def to_anchors(self, anchors: Ints, unit: float) -> Callable[[Ints], Floats32]:
-        """A function from rows to their distances (rows, anchors), measured in `unit`."""
-
-    def principal(self, rows: Ints) -> Floats:
-        """The leading principal coordinates (at least 2, rows)."""
 
 
 def _leading(axes: Floats) -> Floats:
@@ -46,10 +29,9 @@ class Features:
 
     def __init__(self, X: Floats, rng: np.random.Generator) -> None:
         self.X = X
-        self.n, self.width = _, d = X.shape
-        sample = X[
-            some_of(np.arange(self.n), _MOST_CELLS // d if d <= _MOST_ORDER else _MOST_ORDER, rng)
-        ]
+        self.n, self.width = X.shape
+        most = _MOST_CELLS // self.width if self.width <= _MOST_ORDER else _MOST_ORDER
+        sample = X[some_of(np.arange(self.n), most, rng)]
         self.spectrum_rows = len(sample)
         self.mean = sample.mean(axis=0)
         if (sample == sample[0]).all():
@@ -59,16 +41,20 @@ class Features:
         self.axes = _leading(axes)
 
     def of_pairs(self, pairs: Pairs) -> Floats:
+        """Each pair's distance."""
         return pairs.distances(self.X[pairs.rows])
 
     def to_anchors(self, anchors: Ints, unit: float) -> Callable[[Ints], Floats32]:
-        def single(rows: Ints) -> Floats32:
+        """A function from rows to their distances (rows, anchors), measured in `unit`."""
+
+        def scaled(rows: Ints) -> Floats32:
             return ((self.X[rows] - self.mean) / unit).astype(np.float32)
 
-        columns = np.ascontiguousarray(single(anchors).T)
-        return lambda rows: anchor_distances(single(rows), columns)
+        columns = np.ascontiguousarray(scaled(anchors).T)
+        return lambda rows: anchor_distances(scaled(rows), columns)
 
     def principal(self, rows: Ints) -> Floats:
+        """The leading principal coordinates (at least 2, rows)."""
         blocks = (rows[lo : lo + 4096] for lo in range(0, len(rows), 4096))
         return np.hstack([self.axes @ (self.X[block] - self.mean).T for block in blocks])
 
@@ -102,6 +88,9 @@ class Precomputed:
     def principal(self, rows: Ints) -> Floats:
         squared = (self.D[np.ix_(rows, self.landmarks)] / self.size) ** 2
         return -0.5 * self.size * self.axes @ (squared - self.means).T
+
+
+Distances = Features | Precomputed
 
 
 def _check_dissimilarities(D: Floats) -> None:

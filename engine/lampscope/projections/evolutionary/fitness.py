@@ -12,7 +12,7 @@ from lampscope.kernels.mating import distance_sums, fitness_of
 from lampscope.kernels.pairs import Pairs
 from lampscope.kernels.stress import anchor_distances, place, stress_gradient
 from lampscope.kernels.threads import over_ranges
-from lampscope.projections.pair_search import descend
+from lampscope.projections.shared import descend
 
 _POLISH_STEPS = 300
 # Anchors at whose positions a row is tried before it descends.
@@ -57,10 +57,8 @@ class Fitness:
         """Follow the gradient from `Y` to a local optimum."""
         m = Y.shape[1]
         # In these units the curvature is about 1, for a position and for the shift.
-        per_row, per_shift = (
-            np.sqrt(m / len(self.pairs)) / 2,
-            self.pearson / np.sqrt(len(self.pairs)),
-        )
+        per_row = np.sqrt(m / len(self.pairs)) / 2
+        per_shift = 1 / np.sqrt(len(self.pairs)) if self.pearson else 0.0
 
         def positions(x: Floats) -> Floats32:
             return single(x[:-1].reshape(2, m) * per_row)

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from lampscope.arrays import Floats
-from lampscope.projections.pair_search import turn_toward
+from lampscope.projections.shared import turn_toward
 
 # Two maps are one optimum if their rows differ by less than this share of their size.
 _SAME = 0.05

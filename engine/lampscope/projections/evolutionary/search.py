@@ -8,10 +8,10 @@ import numpy as np
 from lampscope.arrays import Floats, Floats32, Ints
 from lampscope.kernels.mating import evolve, mate
 from lampscope.kernels.pairs import Pairs
-from lampscope.projections.base import Monitor, Stopped
-from lampscope.projections.evolutionary.distances import Source
+from lampscope.projections.base import Monitor
+from lampscope.projections.evolutionary.distances import Distances
 from lampscope.projections.evolutionary.fitness import Anchors, Fitness, single
-from lampscope.projections.pair_search import turn_toward
+from lampscope.projections.shared import turn_toward
 
 # The paper collects its statistics this often; a large table reports sooner, by pairs scored.
 _EVENTS_A_STEP, _PAIRS_A_STEP = 200, 100_000_000
@@ -40,33 +40,31 @@ class Mating:
         return max(1, round((1 - self.still_share) * m)) if self.vector else self.max_loci
 
 
-class Search:
+@dataclass
+class MapSearch:
     """Runs replicates, keeps the fittest map of each by `judge`, and reports to `monitor`.
 
     Maps here are (2, n), in units of `unit`, with the table's rows in order.
     """
 
-    def __init__(
-        self,
-        source: Source,
-        judge: Fitness,
-        unit: float,
-        mating: Mating,
-        monitor: Monitor,
-        rng: np.random.Generator,
-    ) -> None:
-        self.source, self.judge, self.unit = source, judge, unit
-        self.mating, self.monitor, self.rng = mating, monitor, rng
-        self.rows = np.arange(source.n)
+    data: Distances
+    judge: Fitness
+    unit: float
+    mating: Mating
+    monitor: Monitor
+    rng: np.random.Generator
+
+    def __post_init__(self) -> None:
+        self.rows = np.arange(self.data.n)
         #: Each replicate's fitness and map.
         self.results: list[tuple[float, Floats32]] = []
         #: The best fitness at each step of the first replicate.
         self.curve: list[float] = []
         self.notes: list[str] = []
         self._best = -np.inf
-        self._shown = np.zeros((2, source.n), np.float32)
+        self._shown = np.zeros((2, self.data.n), np.float32)
         self._turn = np.eye(2)
-        self._landmarks = judge.rows[:: max(1, len(judge.rows) // 500)]
+        self._landmarks = self.judge.rows[:: max(1, len(self.judge.rows) // 500)]
 
     def in_data_units(self, Y: Floats32) -> Floats:
         """A map as a centred (n, 2) array at the scale of least stress."""
@@ -107,12 +105,12 @@ class Search:
             evolve(events, maps, fitness, mating.vector, size, self.rng, pairs)
             self._report("evolving", self.whole(maps[fitness.argmax()]), fitness.mean())
 
-    def at_best(self, informed: bool, breed: bool) -> None:
+    def with_gradients(self, informed: bool, breed: bool) -> None:
         """One run with gradient steps; if `breed`, a population on a few rows competes with it."""
         self.results.append((-np.inf, self._shown))
         start = self._start(self.rows, principal=informed)
         self._report("start", start)
-        whole = self.judge.pairs.is_all_of(self.source.n)
+        whole = self.judge.pairs.is_all_of(self.data.n)
         core = self.judge if whole else self._fitness_among(self.rows, _LARGE_CORE)
         Y = self._polish(core, start.take(core.rows, axis=1), _COARSE)
         if breed:
@@ -122,12 +120,12 @@ class Search:
                 bred = self._anchors(few, bred).place(core.rows, start.take(core.rows, axis=1))
             Y = max(Y, self._polish(core, bred, _COARSE), key=core)
         Y = self._settle(core, Y)
-        if len(core.rows) < self.source.n:
+        if len(core.rows) < self.data.n:
             self._spread(core, Y, start)
 
     def _start(self, rows: Ints, principal: bool) -> Floats32:
         if principal:
-            return single(self.source.principal(rows)[:2] / self.unit)
+            return single(self.data.principal(rows)[:2] / self.unit)
         return self.rng.random((2, len(rows)), dtype=np.float32)
 
     def _starts(self, rows: Ints, informed: bool) -> list[Floats32]:
@@ -135,17 +133,17 @@ class Search:
         count = self.mating.population_size
         if not informed:
             return [self._start(rows, principal=False) for _ in range(count)]
-        leading = self.source.principal(rows) / self.unit
+        leading = self.data.principal(rows) / self.unit
         planes = self.rng.standard_normal((count - 1, len(leading), 2))
         return [single(leading[:2]), *(single(np.linalg.qr(p)[0].T @ leading) for p in planes)]
 
     def _fitness_among(self, rows: Ints, most: int) -> Fitness:
         pairs = Pairs.among(rows if len(rows) <= most else self.rng.choice(rows, most, False))
-        return Fitness(pairs, self.source.of_pairs(pairs) / self.unit, self.judge.pearson)
+        return Fitness(pairs, self.data.of_pairs(pairs) / self.unit, self.judge.pearson)
 
     def _polish(self, fitness: Fitness, Y: Floats32, tolerance: float) -> Floats32:
         def watch(now: Floats32) -> None:
-            self._report("polishing", now if len(fitness.rows) == self.source.n else None)
+            self._report("polishing", now if len(fitness.rows) == self.data.n else None)
 
         return fitness.polish(Y, watch, tolerance)
 
@@ -178,7 +176,7 @@ class Search:
         """Up to `most` rows of the map `Y` as anchors."""
         scale, shift = fitness.line(Y)
         chosen = self.rng.permutation(len(fitness.rows))[:most]
-        distances = self.source.to_anchors(fitness.rows[chosen], self.unit)
+        distances = self.data.to_anchors(fitness.rows[chosen], self.unit)
         return Anchors(distances, Y[:, chosen] * scale, shift)
 
     def _settle(self, fitness: Fitness, Y: Floats32) -> Floats32:
@@ -194,11 +192,11 @@ class Search:
         for count in _PASSES:
             anchors = self._anchors(core, Y, count)
             placed = placed.copy()
-            stride = _PLACED_A_STEP // (count * (100 + self.source.width))
-            for lo in range(0, self.source.n, stride):
+            stride = _PLACED_A_STEP // (count * (100 + self.data.width))
+            for lo in range(0, self.data.n, stride):
                 block = slice(lo, lo + stride)
                 placed[:, block] = anchors.place(self.rows[block], placed[:, block])
-                if block.stop < self.source.n:
+                if block.stop < self.data.n:
                     self._report("placing", None)
             self.notes = [
                 f"A sample of {len(core.rows):,} rows was mapped first, and every row was then "
@@ -217,8 +215,7 @@ class Search:
         if len(self.results) == 1:
             self.curve.append(self._best)
         best, now = self.score(self._best), self.score(fitness if mean is None else mean)
-        if self.monitor.report(best, now, self._embedding, stage):
-            raise Stopped
+        self.monitor.report(best, now, self._embedding, stage)
 
     def score(self, fitness: float) -> float:
         """A fitness as users see it: the correlation, or the stress."""

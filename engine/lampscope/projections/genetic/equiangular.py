@@ -1,32 +1,72 @@
 """The baseline for linear projections: basis vectors spread evenly, whatever the data."""
 
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
 from lampscope.arrays import Floats
 from lampscope.kernels.threads import one_blas_thread
-from lampscope.projections.base import LinearProjection, require_choice, require_count
-from lampscope.projections.pair_search import descend
+from lampscope.projections.base import LinearProjection, check_whole
+from lampscope.projections.shared import descend
 
 # Past this many features, the spiral alone is as even as an eye can tell.
 _MOST_RELAXED = 300
 
 
+@dataclass(eq=False, repr=False)
 class EquiangularProjection(LinearProjection):
     """Gives the features unit vectors, as equiangular as possible.
 
     Unit length keeps the mean squared distance of uncorrelated features. With no more features
     than components, the vectors are the axes.
+
+    Parameters
+    ----------
+    n_components : {1, 2, 3}, default 3
+        The dimensions of the map.
+
+    Attributes
+    ----------
+    components_ : ndarray of shape (n_components, n_features)
+        The matrix of the map, which is `(X - mean_) @ components_.T`.
+    mean_ : ndarray of shape (n_features,)
+        The point that is mapped to the origin.
+    embedding_ : ndarray of shape (n_rows, n_components)
+        The map of the fitted rows.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(50, 5))
+    >>> x, y = ls.EquiangularProjection(2).fit(X).components_
+    >>> np.degrees(np.arctan2(y, x)).round()
+    array([   0.,   72.,  144., -144.,  -72.])
     """
 
-    def __init__(self, n_components: int = 3) -> None:
-        self.n_components = n_components
+    n_components: int = 3
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Lay out one vector for each column of `X`."""
-        require_count("n_components", self.n_components, 1)
-        require_choice("n_components", self.n_components, (1, 2, 3))
+        """Lay out one vector for each column of `X`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            The rows, as finite numbers.
+        y : None
+            Ignored.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+
+        Examples
+        --------
+        >>> X = np.random.default_rng(0).normal(size=(50, 5))
+        >>> ls.EquiangularProjection().fit(X).components_.shape
+        (3, 5)
+        """
+        check_whole(self.n_components, "n_components", 1, 3)
         X = self._matrix(X, fitting=True)
         with one_blas_thread():
             self.components_ = _basis(self.n_components, X.shape[1])

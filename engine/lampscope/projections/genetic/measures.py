@@ -13,10 +13,9 @@ from lampscope.errors import LampscopeError
 from lampscope.kernels.pairs import Pairs
 from lampscope.kernels.ratios import DETAIL, DOT, GLOBAL, ratio_gradient, ratio_sums
 from lampscope.kernels.threads import even_grain, over_ranges
-from lampscope.projections.pair_search import leading_first, mean_of, no_distances
+from lampscope.projections.shared import leading_first, mean_of, no_distances
 
 MEASURES = {"global": GLOBAL, "detail": DETAIL, "dot": DOT}
-METRICS = ("euclidean", "manhattan", "minkowski", "mahalanobis")
 
 Function = Callable[[Floats, Floats], float]
 #: Gives each pair's quantity in the data, from the pairs and their rows.
@@ -39,7 +38,7 @@ def quantity(X: Floats, metric: str | Function, p: float) -> Quantity:
     return lambda pairs, points: pairs.distances(points, power)
 
 
-def spreads(X: Floats) -> Floats:
+def deviations(X: Floats) -> Floats:
     """Each column's standard deviation, and infinity for a constant one: dividing gives 0."""
     spread = (X - X[0]).std(axis=0)
     return np.where(spread > 0, spread, np.inf)
@@ -148,11 +147,8 @@ class Measure:
         )
 
     def _over_rows(self, work: Callable[[int, int], Floats]) -> list[Floats]:
-        return over_ranges(
-            work,
-            len(self.points),
-            grain=even_grain(len(self.points), self.points.size / _TASK_CELLS),
-        )
+        grain = even_grain(len(self.points), self.points.size / _TASK_CELLS)
+        return over_ranges(work, len(self.points), grain=grain)
 
     def _map(self, basis: Floats) -> Floats:
         Y = np.empty((3, len(self.points)))

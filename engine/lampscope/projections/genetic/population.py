@@ -3,6 +3,7 @@
 An individual is (d, 3): one basis vector (R, θ, φ) a feature.
 """
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -56,7 +57,7 @@ class Breeding:
 
     def offspring(self, selection: Floats, rng: np.random.Generator) -> Floats:
         """Two children for each random couple, who share out their parents' basis vectors."""
-        couples, d = -(-self.population_size // 2), selection.shape[1]
+        couples, d = math.ceil(self.population_size / 2), selection.shape[1]
         first = rng.integers(len(selection), size=couples)
         second = (first + rng.integers(1, len(selection), size=couples)) % len(selection)
         children = selection[np.concatenate([first, second])]

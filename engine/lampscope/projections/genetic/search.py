@@ -1,5 +1,6 @@
 """The two strategies of `GeneticProjection`, and the best basis that they have met."""
 
+import math
 from functools import cached_property
 from itertools import islice
 
@@ -7,12 +8,12 @@ import numpy as np
 
 from lampscope.arrays import Floats
 from lampscope.kernels.ratios import DETAIL, DOT
-from lampscope.projections.base import Monitor, Stopped
+from lampscope.projections.base import Monitor
 from lampscope.projections.evolution_strategy import evolution_strategy, finite_mean
-from lampscope.projections.genetic.measures import Measure, OwnMeasure, spreads, whitening
+from lampscope.projections.genetic.measures import Measure, OwnMeasure, deviations, whitening
+from lampscope.projections.genetic.pair_sets import PairSets
 from lampscope.projections.genetic.population import Breeding, spherical
-from lampscope.projections.genetic.samples import Samples
-from lampscope.projections.pair_search import descend, principal_axes, turn_toward
+from lampscope.projections.shared import descend, principal_axes, turn_toward
 
 _RANDOM_STARTS = 8
 _FINALISTS = 2
@@ -29,14 +30,15 @@ def _strided(points: Floats, about: int) -> Floats:
     return points[:: max(1, len(points) // about)]
 
 
-class Search:
-    """Keeps the best basis by the judge of `samples`, and reports each step to `monitor`."""
+class BasisSearch:
+    """Keeps the best basis by the judge of `pair_sets`, and reports each step to `monitor`."""
 
     def __init__(
-        self, samples: Samples, breeding: Breeding, monitor: Monitor, rng: np.random.Generator
+        self, pair_sets: PairSets, breeding: Breeding, monitor: Monitor, rng: np.random.Generator
     ) -> None:
-        self.samples, self.breeding, self.monitor, self.rng = samples, breeding, monitor, rng
-        self.X, self.judge = samples.X, samples.judge
+        self.pair_sets, self.breeding = pair_sets, breeding
+        self.monitor, self.rng = monitor, rng
+        self.X, self.judge = pair_sets.X, pair_sets.judge
         self.basis = np.zeros((3, self.X.shape[1]))
         self.error = np.inf
         self._landmarks = _strided(self.judge.points, 250)
@@ -46,7 +48,7 @@ class Search:
         axes = self.basis[: self.breeding.n_components].T
         blocks = range(0, len(self.X), 2048)
         return np.concatenate(
-            [(self.X[lo : lo + 2048] - self.samples.origin) @ axes for lo in blocks]
+            [(self.X[lo : lo + 2048] - self.pair_sets.origin) @ axes for lo in blocks]
         )
 
     def as_published(self, generations: int) -> None:
@@ -56,11 +58,11 @@ class Search:
         self._report("start", self.breeding.bases(population[:1])[0] * lengths)
         self._evolve(self.judge, population, lengths, generations)
 
-    def at_best(self, generations: int) -> None:
+    def with_gradients(self, generations: int) -> None:
         """Descend from many starts on a few pairs, breed the optima, and finish on many pairs."""
         principal = self._principal()
         self._report("start", principal)
-        scout = self.samples.scout
+        scout = self.pair_sets.scout
         # The global measure is smooth, and its optima are good starts for the rougher ones.
         smooth = scout.smooth()
         starts = [principal, *(smooth.rescaled(self._random()) for _ in range(_RANDOM_STARTS))]
@@ -80,12 +82,12 @@ class Search:
         population = np.array([spherical(b / np.where(lengths > 0, lengths, 1)) for b in parents])
         bred = self._evolve(scout, population, lengths, min(generations, _SHORT_RUN))
         # Measuring the trainer's pairs is a step of its own, so that Stop is answered soon.
-        trainer = self.samples.trainer
+        trainer = self.pair_sets.trainer
         self._report("polishing", None, self.error)
         if own:
             # A great early gain ends a climb too soon, so a second one starts from its result.
             for _ in range(2):
-                self._climb(trainer, -(-generations // 2))
+                self._climb(trainer, math.ceil(generations / 2))
             return
         ends.append(self._polish(scout, bred, _COARSE))
         for basis in sorted(ends, key=self.judge.error)[:_FINALISTS]:
@@ -94,7 +96,7 @@ class Search:
     @cached_property
     def _even_share(self) -> Floats:
         """The length of each feature's vector when all spread the map alike; 0 if constant."""
-        return 1 / (spreads(self._cloud(self.judge.points)) * np.sqrt(self.X.shape[1]))
+        return 1 / (deviations(self._cloud(self.judge.points)) * np.sqrt(self.X.shape[1]))
 
     @cached_property
     def _steps(self) -> Floats:
@@ -177,5 +179,4 @@ class Search:
                 # That measure is blind to size, but a map should be in the data's units.
                 basis = self.judge.rescaled(basis)
             self.basis, self.error = self._facing_best(basis), error
-        if self.monitor.report(self.error, error if mean is None else mean, self.embedding, stage):
-            raise Stopped
+        self.monitor.report(self.error, error if mean is None else mean, self.embedding, stage)

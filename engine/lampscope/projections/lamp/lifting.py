@@ -50,7 +50,7 @@ class Lifter:
         w /= w.sum(axis=1, keepdims=True)
         C = (w * (Y - (w * Y).sum(axis=1, keepdims=True))).transpose(0, 2, 1) @ (X - X[:, :1])
         _, spread, plane = np.linalg.svd(C, full_matrices=False)
-        plane *= (spread > 1e-11 * spread[:, :1])[..., None]
+        plane[spread <= 1e-11 * spread[:, :1]] = 0
         return vectors - ((plane @ vectors[..., None]) * plane).sum(axis=1)
 
     def lift(self, P: Floats, k: int, neighborhood: str) -> Floats:

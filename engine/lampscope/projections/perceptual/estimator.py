@@ -4,8 +4,8 @@ Wang et al., "A Perception-Driven Approach to Supervised Dimensionality Reductio
 Visualization".
 """
 
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass
 from numbers import Real
 from typing import Any, Self
 
@@ -13,113 +13,167 @@ import numpy as np
 import pandas as pd
 from sklearn.utils.validation import column_or_1d
 
+from lampscope import checks
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError, quoted
 from lampscope.kernels.neighbors import nearest
 from lampscope.kernels.threads import one_blas_thread
 from lampscope.progress import Callback
-from lampscope.projections.base import (
-    LinearProjection,
-    Monitor,
-    Stopped,
-    require_between,
-    require_choice,
-)
-from lampscope.projections.method import axis_shares
+from lampscope.projections.base import LinearProjection, Monitor, Stopped, check_number
+from lampscope.projections.method import STRATEGY, axis_shares
+from lampscope.projections.perceptual import search
+from lampscope.projections.perceptual.best_map import BestMap
 from lampscope.projections.perceptual.landscape import Landscape, sphere
-from lampscope.projections.perceptual.record import Record
-from lampscope.projections.perceptual.search import (
-    SEARCH_ROWS,
-    auto_search,
-    paper_search,
-    total_steps,
-)
 from lampscope.quality.separation import class_means, degrees
 from lampscope.wording import counted
 
 _FOLDS = 3
 
 
+@dataclass(eq=False, repr=False)
 class PerceptualProjection(LinearProjection):
     """Find the 2-D linear map that maximizes a measure of visual class separation.
 
     Parameters
     ----------
-    measure : "ddsc" (PDD), "dknng" (PDK), or their plain forms "dsc" and "knng".
-    min_aspect : the least ratio of the map's two principal spreads; 0 lifts the limit.
-    strategy : "auto" adds informed starts and gradient steps to the annealing of "paper".
-    class_weight : None, "balanced" (every class counts the same), or a weight by class.
-    held_out : also score rows on maps that were fitted without them, in three more fits.
-    callback : is given each `Progress`, and returns True to stop with the best map so far.
+    measure : {"ddsc", "dknng", "dsc", "knng"}, default "ddsc"
+        The measure of PDD, that of PDK, or their plain forms.
+    min_aspect : float, default 0.2
+        The least ratio of the map's two principal spreads; 0 lifts the limit.
+    strategy : {"auto", "paper"}, default "auto"
+        "auto" adds informed starts and gradient steps to the annealing of "paper".
+    class_weight : "balanced" or mapping, optional
+        A weight by class. With "balanced", every class counts the same.
+    held_out : bool, default False
+        Also score rows on maps that were fitted without them, in three more fits.
+    callback : callable, optional
+        Is given a `Progress` at each step, and returns True to stop with the best map so far.
+    random_state : int, Generator, RandomState or None, default None
+        The same seed gives the same map, on any number of threads.
 
     Attributes
     ----------
-    components_, mean_, embedding_ : the map is (X - mean_) @ components_.T.
-    classes_, centers_ : the classes, and their centres on the map.
-    score_, held_out_score_ : the weighted mean of the measure; the second is None unless asked.
-    drivers_ : each feature's signed share of each axis, the strongest feature first.
-    history_, notes_ : the search step by step, and what a reader of the map should know.
+    components_ : ndarray of shape (2, n_features)
+        The matrix of the map, which is `(X - mean_) @ components_.T`.
+    mean_ : ndarray of shape (n_features,)
+        The point that is mapped to the origin.
+    embedding_ : ndarray of shape (n_rows, 2)
+        The map of the fitted rows.
+    classes_, centers_ : ndarray
+        The classes, and their centres on the map.
+    score_, held_out_score_ : float
+        The weighted mean of the measure. The second is None unless it was asked for.
+    drivers_ : DataFrame
+        Each feature's signed share of each axis, the strongest feature first.
+    history_ : DataFrame
+        The `step`, `best` and `mean` score of each step of the search.
+    notes_ : list of str
+        What a reader of the map should know, such as what was sampled.
+
+    Examples
+    --------
+    >>> y = np.repeat(["a", "b", "c"], 20)
+    >>> X = np.random.default_rng(0).normal(size=(60, 4))
+    >>> X[y == "b", 0] += 12
+    >>> X[y == "c", 1] += 12
+    >>> model = ls.PerceptualProjection(random_state=0).fit(X, y)
+    >>> sorted(model.drivers_.index[:2])
+    ['x0', 'x1']
     """
 
-    def __init__(
-        self,
-        measure: str = "ddsc",
-        *,
-        min_aspect: float = 0.2,
-        strategy: str = "auto",
-        class_weight: str | Mapping[Any, float] | None = None,
-        held_out: bool = False,
-        callback: Callback | None = None,
-        random_state: Any = None,
-    ) -> None:
-        self.measure = measure
-        self.min_aspect = min_aspect
-        self.strategy = strategy
-        self.class_weight = class_weight
-        self.held_out = held_out
-        self.callback = callback
-        self.random_state = random_state
+    measure: str = "ddsc"
+    _: KW_ONLY
+    min_aspect: float = 0.2
+    strategy: str = "auto"
+    class_weight: str | Mapping[Any, float] | None = None
+    held_out: bool = False
+    callback: Callback | None = None
+    random_state: Any = None
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
-        """Fit to the classes `y`. A row of weight 0 is mapped, but its class is not used."""
-        require_choice("measure", self.measure, ("ddsc", "dknng", "dsc", "knng"))
-        require_choice("strategy", self.strategy, ("auto", "paper"))
-        require_between("min_aspect", self.min_aspect, 0, 1)
+        """Find the map that best separates the classes `y`.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            The rows, as finite numbers.
+        y : array-like of shape (n_rows,)
+            Each row's class.
+        sample_weight : array-like of shape (n_rows,), optional
+            Each row's weight. A row of weight 0 is mapped, but its class is not used.
+
+        Returns
+        -------
+        self
+            The fitted estimator.
+
+        Examples
+        --------
+        >>> y = np.repeat(["a", "b", "c"], 20)
+        >>> X = np.random.default_rng(0).normal(size=(60, 4))
+        >>> X[y == "b", 0] += 12
+        >>> X[y == "c", 1] += 12
+        >>> model = ls.PerceptualProjection(random_state=0).fit(X, y, sample_weight=y != "c")
+        >>> model.classes_.tolist(), model.embedding_.shape
+        (['a', 'b'], (60, 2))
+        """
+        checks.choice(self.measure, "measure", ("ddsc", "dknng", "dsc", "knng"))
+        checks.choice(self.strategy, "strategy", STRATEGY.choices)
+        check_number(self.min_aspect, "min_aspect", 0, 1)
         X = self._matrix(X, fitting=True, min_rows=3)
         self.classes_, codes, weights = _weighted_classes(
             y, len(X), sample_weight, self.class_weight
         )
         self.mean_ = X.mean(axis=0)
         rng = self._rng()
-        monitor = Monitor(self.callback, total_steps(self.strategy, self.measure))
+        monitor = Monitor(self.callback, search.total_steps(self.strategy, self.measure))
         with one_blas_thread():
-            problem = _Problem(self, X - self.mean_, codes)
-            self.notes_ = problem.notes(self.classes_)
-            record, finished = problem.search(weights, monitor, rng)
-            self.components_ = problem.components(record.best)
-            self.embedding_ = record.embedding()
+            fitter = _Fitter(self, X - self.mean_, codes)
+            self.notes_ = fitter.notes(self.classes_)
+            best = fitter.start(weights, monitor)
             self.held_out_score_ = None
-            if self.held_out and finished:
-                try:
-                    self.held_out_score_ = problem.held_out(weights, record.pulse, rng, self.notes_)
-                except Stopped:
-                    finished = False
-        if not finished:
-            self.notes_.append("Stopped early: this is the best map found until then.")
-        if problem.rank > 1 and _bulk_aspect(self.embedding_) < self.min_aspect / 5:
+            try:
+                fitter.search(best, rng)
+                if self.held_out:
+                    self.held_out_score_ = fitter.held_out(weights, best, rng, self.notes_)
+            except Stopped:
+                self.notes_.append("Stopped early: this is the best map found until then.")
+            self.components_ = fitter.components(best.matrix)
+            self.embedding_ = best.embedding()
+        if fitter.rank > 1 and _bulk_aspect(self.embedding_) < self.min_aspect / 5:
             self.notes_.append(
                 "Most rows lie near a line, so read the map along it. It owes its width to a few "
                 "outlying rows."
             )
         used = weights > 0
         self.centers_ = class_means(self.embedding_[used].T, codes[used], weights[used]).T
-        self.score_ = record.score
+        self.score_ = best.score
         self.history_ = monitor.history()
         self.drivers_ = self._drivers(X)
         return self
 
     def predict(self, X: Any) -> Any:
-        """The class whose centre is nearest on the map."""
+        """The class whose centre is nearest on the map.
+
+        Parameters
+        ----------
+        X : array-like of shape (n_rows, n_features)
+            Rows with the columns that `fit` saw.
+
+        Returns
+        -------
+        ndarray of shape (n_rows,)
+            One of `classes_` for each row.
+
+        Examples
+        --------
+        >>> y = np.repeat(["a", "b", "c"], 20)
+        >>> X = np.random.default_rng(0).normal(size=(60, 4))
+        >>> X[y == "b", 0] += 12
+        >>> X[y == "c", 1] += 12
+        >>> ls.PerceptualProjection(random_state=0).fit(X, y).predict([[12, 0, 0, 0]]).tolist()
+        ['b']
+        """
         Y = self.transform(X)
         return self.classes_[nearest(self.centers_, Y, 1)[:, 0]]
 
@@ -135,7 +189,7 @@ class PerceptualProjection(LinearProjection):
         return tags
 
 
-class _Problem:
+class _Fitter:
     """One table in the coordinates that its search uses: whitened, or for the paper as given."""
 
     def __init__(self, settings: PerceptualProjection, centred: Floats, codes: Ints) -> None:
@@ -146,36 +200,21 @@ class _Problem:
         self.whiten = whiten if settings.strategy == "auto" else None
         self.columns = centred.T if self.whiten is None else whiten.T @ centred.T
         self.root = root if self.whiten is None else np.eye(self.rank)
+        self.search = search.auto_search if settings.strategy == "auto" else search.paper_search
 
     def components(self, P: Floats) -> Floats:
         return P if self.whiten is None else P @ self.whiten.T
 
-    def search(
-        self, weights: Floats, monitor: Monitor, rng: np.random.Generator
-    ) -> tuple[Record, bool]:
-        """Search on the rows that have weight. Returns the record, and whether it finished."""
+    def start(self, weights: Floats, monitor: Monitor) -> BestMap:
+        """What a search on the rows that have weight begins with."""
         used = slice(None) if weights.all() else weights > 0
-        settings = self.settings
-        landscape = Landscape.of(
-            self.columns[:, used],
-            self.root,
-            self.codes[used],
-            weights[used],
-            settings.measure,
-            float(settings.min_aspect),
-        )
-        record = Record(landscape, monitor, lambda P: self.columns.T @ P.T)
-        with suppress(Stopped):
-            (auto_search if settings.strategy == "auto" else paper_search)(record, rng)
-            return record, True
-        return record, False
+        columns, codes = self.columns[:, used], self.codes[used]
+        measure, min_aspect = self.settings.measure, float(self.settings.min_aspect)
+        landscape = Landscape.of(columns, self.root, codes, weights[used], measure, min_aspect)
+        return BestMap(landscape, monitor, lambda P: self.columns.T @ P.T)
 
     def held_out(
-        self,
-        weights: Floats,
-        pulse: Callable[[str], None],
-        rng: np.random.Generator,
-        notes: list[str],
+        self, weights: Floats, shown: BestMap, rng: np.random.Generator, notes: list[str]
     ) -> float | None:
         """The mean degree of each row on a map, and against centres, fitted without it."""
         used = np.flatnonzero(weights)
@@ -191,11 +230,9 @@ class _Problem:
         for fold in range(_FOLDS):
             unseen, training = folds == fold, weights.copy()
             training[used[unseen]] = 0
-            # `Stopped`, raised in the inner search, is seen here as a search that did not end.
-            record, finished = self.search(training, Monitor(lambda _: pulse("held out")), rng)
-            if not finished:
-                raise Stopped
-            axes = record.best @ self.columns[:, used]
+            best = self.start(training, Monitor(lambda _: shown.pulse("held out")))
+            self.search(best, rng)
+            axes = best.matrix @ self.columns[:, used]
             centres = class_means(axes, codes, training[used])
             found[unseen] = degrees(self.settings.measure, axes, codes, centres)[unseen]
         return float(np.average(found[folds >= 0], weights=shares[folds >= 0]))
@@ -215,9 +252,9 @@ class _Problem:
                 f"With {n} labelled rows and {self.rank} independent features, almost any "
                 "classes can be separated. Trust only the held-out score."
             )
-        if n > SEARCH_ROWS and self.whiten is not None:
+        if n > (most := search.SEARCH_ROWS) and self.whiten is not None:
             notes.append(
-                f"The search used samples of up to {SEARCH_ROWS:,} rows; the score is of all {n:,}."
+                f"The search used samples of up to {most:,} rows; the score is of all {n:,}."
             )
         return notes
 
@@ -254,7 +291,7 @@ def _weighted_classes(
             raise LampscopeError("The values of class_weight must be numbers.")
         weights *= [class_weight.get(label, 1.0) for label in labels.tolist()]
     else:
-        require_choice("class_weight", class_weight, (None, "balanced"))
+        checks.choice(class_weight, "class_weight", (None, "balanced"))
     if not (np.isfinite(weights).all() and weights.min() >= 0 and weights.any()):
         raise LampscopeError("Each weight must be finite and not negative, and not all zero.")
     used, codes = weights > 0, np.full(n, -1, np.int64)

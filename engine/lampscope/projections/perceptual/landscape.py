@@ -35,7 +35,7 @@ def sphere(centred: Floats) -> tuple[Floats, Floats]:
         vectors = scaled.T @ vectors / lengths
     spread = spread / math.sqrt(n)
     whiten = vectors / lengths * (inverse / spread)[:, None]
-    return whiten, vectors * lengths * (reach * spread * varies)[:, None]
+    return whiten, vectors * lengths * np.where(varies, reach * spread, 0.0)[:, None]
 
 
 def spreads(root: Floats) -> tuple[float, float, Floats]:

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.optimize import minimize
 
 from lampscope.arrays import Floats
+from lampscope.projections.perceptual.best_map import BestMap
 from lampscope.projections.perceptual.landscape import Landscape
-from lampscope.projections.perceptual.record import Record
 from lampscope.quality.separation import BY_CENTRES
 
 # The paper's constants: m, α, ε, Δr and the random offset.
@@ -28,53 +28,51 @@ _GREEDY_ENTRIES = 32
 SEARCH_ROWS = 20_000
 
 
-def paper_search(record: Record, rng: np.random.Generator) -> None:
+def paper_search(best: BestMap, rng: np.random.Generator) -> None:
     """Algorithm 1, from a random matrix at T = 100 d."""
-    d = len(record.landscape.stack)
+    d = len(best.landscape.stack)
     P = _unit(rng.normal(size=(2, d)))
-    record.step(record.offer(P), "start")
-    _anneal(record, record.landscape, P, 100.0 * d, PAPER_STEPS, rng)
+    best.step(best.offer(P), "start")
+    _anneal(best, best.landscape, P, 100.0 * d, PAPER_STEPS, rng)
 
 
 def total_steps(strategy: str, measure: str) -> int:
     """The most steps that a search can report."""
     if strategy == "paper":
         return 1 + PAPER_STEPS
-    smoothed = {"ddsc": 0, "dsc": _CENTRE_RACE[-1][0]}.get(
-        measure, sum(n for n, _, _ in _NEIGHBOUR_RACE)
-    )
-    return 2 + sum(n for n, _, _ in _CENTRE_RACE) + smoothed + _cold_steps(measure)
+    second_race = {"ddsc": (), "dsc": _CENTRE_RACE[-1:]}.get(measure, _NEIGHBOUR_RACE)
+    return 2 + sum(n for n, _, _ in _CENTRE_RACE + second_race) + _cold_steps(measure)
 
 
 def _cold_steps(measure: str) -> int:
     return 10 if measure == "ddsc" else 60
 
 
-def auto_search(record: Record, rng: np.random.Generator) -> None:
+def auto_search(best: BestMap, rng: np.random.Generator) -> None:
     """Race many starts up a smooth form of the measure, then quench the winner on the measure.
 
-    The record's landscape must be of whitened rows.
+    The landscape of `best` must be of whitened rows.
     """
-    whole = record.landscape
+    whole = best.landscape
     starts = informed_starts(whole, _CENTRE_RACE[0][0], rng)
-    record.step(record.offer(starts[0]), "start")
-    leaders = _race(record, starts, _CENTRE_RACE, 0.0, rng)
+    best.step(best.offer(starts[0]), "start")
+    leaders = _race(best, starts, _CENTRE_RACE, 0.0, rng)
     sample = whole.sampled(SEARCH_ROWS, rng)
     if whole.measure == "dsc":
         for P in leaders:
             for softness in _SOFTNESS:
-                P = climb(sample, P, softness, 50, record.pulse)[0]
-                score = record.offer(P)
-            record.step(score, "climbing")
+                P = climb(sample, P, softness, 50, best.pulse)[0]
+                score = best.offer(P)
+            best.step(score, "climbing")
     elif whole.measure not in BY_CENTRES:
         # At this scale a row's soft neighbourhood holds a few dozen rows.
         scale = np.sqrt(min(len(whole.codes), _NEIGHBOUR_RACE[0][2])) / 8
-        _race(record, [scale * _unit(P) for P in leaders + starts], _NEIGHBOUR_RACE, None, rng)
-    _anneal(record, sample, record.best, 0.0, _cold_steps(whole.measure), rng)
-    P = record.best
+        _race(best, [scale * _unit(P) for P in leaders + starts], _NEIGHBOUR_RACE, None, rng)
+    _anneal(best, sample, best.matrix, 0.0, _cold_steps(whole.measure), rng)
+    P = best.matrix
     if whole.measure == "ddsc":
-        P = climb(whole, P, 0.0, 30, record.pulse)[0]
-    record.step(record.offer(P), "polishing")
+        P = climb(whole, P, 0.0, 30, best.pulse)[0]
+    best.step(best.offer(P), "polishing")
 
 
 def informed_starts(landscape: Landscape, count: int, rng: np.random.Generator) -> list[Floats]:
@@ -117,7 +115,7 @@ def climb(
 
 
 def _race(
-    record: Record,
+    best: BestMap,
     field: list[Floats],
     rounds: Rounds,
     softness: float | None,
@@ -125,17 +123,17 @@ def _race(
 ) -> list[Floats]:
     """Climb a little from each start, then on from the leaders. Returns those, best first."""
     for runners, iterations, rows in rounds:
-        sample = record.landscape.sampled(rows, rng)
+        sample = best.landscape.sampled(rows, rng)
         ends = []
         for P in field[:runners]:
-            ends.append(climb(sample, P, softness, iterations, record.pulse))
-            record.step(record.offer(ends[-1][0]), "climbing")
+            ends.append(climb(sample, P, softness, iterations, best.pulse))
+            best.step(best.offer(ends[-1][0]), "climbing")
         field = [P for P, _ in sorted(ends, key=lambda end: -end[1])]
     return field
 
 
 def _anneal(
-    record: Record,
+    best: BestMap,
     landscape: Landscape,
     P: Floats,
     temperature: float,
@@ -150,16 +148,16 @@ def _anneal(
     for step in range(steps):
         if greedy and step - last_gain > _STALL:
             break
-        Q = _neighbour(landscape, P, entries, rng, record.pulse, greedy)
+        Q = _neighbour(landscape, P, entries, rng, best.pulse, greedy)
         proposed = landscape.energy(Q @ landscape.stack)
         if proposed > peak:
             peak, last_gain = proposed, step
-            record.offer(Q)
+            best.offer(Q)
         # -T log(u) is the loss that is accepted: exp(ΔE / T) > u.
         if energy - proposed <= temperature * rng.exponential():
             P, energy = Q, proposed
         temperature *= _COOLING
-        record.step(energy, "annealing")
+        best.step(energy, "annealing")
 
 
 def _neighbour(

@@ -4,13 +4,13 @@ A frame is (3, d) with orthonormal rows, like an estimator's `components_`, and 
 `X @ frame.T`. assets/js/views/space/frames.js is the browser's copy of these formulas.
 """
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
+from lampscope import checks
 from lampscope.arrays import Floats, as_matrix, as_vector
-from lampscope.errors import LampscopeError, quoted
+from lampscope.errors import LampscopeError
 
 #: A vector shorter than this has no direction.
 TINY = 1e-6
@@ -33,7 +33,8 @@ def orthonormal(vectors: Any) -> Floats:
     """Gram-Schmidt, until it has three axes. It passes over vectors that add no direction."""
     axes: list[Floats] = []
     for vector in vectors:
-        for axis in axes * 2:
+        # The second pass takes out what rounding left of the first.
+        for axis in (*axes, *axes):
             vector = vector - (axis @ vector) * axis
         if len(axes) < 3 and (length := np.linalg.norm(vector)) > TINY:
             axes.append(vector / length)
@@ -41,11 +42,31 @@ def orthonormal(vectors: Any) -> Floats:
 
 
 def rotate_frame(frame: Any, angles: Any) -> Floats:
-    """The frame after a rigid rotation for each feature: one angle each, in radians.
+    """The frame after a rigid rotation for each feature.
 
     Feature k turns in the plane of its part inside `frame` and its part outside, so a positive
     angle first brings it into view. The planes are those of the unturned frame, and the rotations
     compose in the features' order, so every angle holds whatever the others are.
+
+    Parameters
+    ----------
+    frame : array-like of shape (3, n_features)
+        The frame to turn. For any other matrix of 1 to 3 rows, the nearest frame is taken.
+    angles : array-like of shape (n_features,)
+        One angle for each feature, in radians.
+
+    Returns
+    -------
+    ndarray of shape (3, n_features)
+        The turned frame, whose picture is `X @ frame.T`.
+
+    Examples
+    --------
+    A quarter turn brings the hidden fourth feature wholly into view.
+
+    >>> frame = ls.rotate_frame(np.eye(3, 4), [0, 0, 0, np.pi / 2])
+    >>> np.linalg.norm(frame, axis=0).round(6)
+    array([0., 1., 1., 1.])
     """
     start = as_frame(frame)
     turned = start.copy()
@@ -59,13 +80,34 @@ def rotate_frame(frame: Any, angles: Any) -> Floats:
 
 
 def drag_frame(frame: Any, feature: int, tip: Any) -> Floats:
-    """The frame after the least rotation that puts a feature's arrow at `tip`, (x, y, z).
+    """The frame after the least rotation that puts a feature's arrow at `tip`.
 
-    A tip is cut to length 1. With three features, every arrow has length 1.
+    Parameters
+    ----------
+    frame : array-like of shape (3, n_features)
+        The frame to turn. For any other matrix of 1 to 3 rows, the nearest frame is taken.
+    feature : int
+        The feature's column, from 0.
+    tip : array-like of shape (3,)
+        Where its arrow should end. It is cut to length 1, and with three features every arrow has
+        that length.
+
+    Returns
+    -------
+    ndarray of shape (3, n_features)
+        The turned frame, whose picture is `X @ frame.T`.
+
+    Examples
+    --------
+    >>> ls.drag_frame(np.eye(3, 5), 4, [0.3, 0.4, 0.5])[:, 4].round(6)
+    array([0.3, 0.4, 0.5])
     """
     start = as_frame(frame)
     d = start.shape[1]
-    axis, place = _unit(check_feature(feature, d), d), as_vector(tip, "The tip", 3)
+    axis, place = (
+        _unit(checks.whole(feature, "The feature", 0, d - 1), d),
+        as_vector(tip, "The tip", 3),
+    )
     hidden, length = _outside(start, feature), float(np.linalg.norm(place))
     if hidden is None or length > 1:
         source = place @ start / length if length > TINY else axis
@@ -85,6 +127,23 @@ def rotate_points(X: Any, angles: Any) -> Floats:
     A row P becomes |P| (cos(a) P' + sin(a) B'), with P' = P / |P| and B' the unit part of the axis
     at right angles to P. That keeps norms but not distances. A row at the origin or on the axis
     has no such plane, and stays.
+
+    Parameters
+    ----------
+    X : array-like of shape (n_rows, n_features)
+        The rows, as finite numbers.
+    angles : array-like of shape (n_features,)
+        One angle for each feature, in radians.
+
+    Returns
+    -------
+    ndarray of shape (n_rows, n_features)
+        The turned rows.
+
+    Examples
+    --------
+    >>> ls.rotate_points([[2, 0, 0]], [0, np.pi / 2, 0]).round(6)
+    array([[0., 2., 0.]])
     """
     turned = as_matrix(X, "The data").copy()
     norms = np.linalg.norm(turned, axis=1)
@@ -92,18 +151,10 @@ def rotate_points(X: Any, angles: Any) -> Floats:
         along = turned[:, feature] / np.where(norms > 0, norms, 1)
         across = np.sqrt(np.maximum(1 - along**2, 0))
         moves = across > TINY
-        step = np.sin(angle) * moves / np.where(moves, across, 1)
+        step = np.divide(np.sin(angle), across, out=np.zeros(len(turned)), where=moves)
         turned *= np.where(moves, np.cos(angle) - step * along, 1)[:, None]
         turned[:, feature] += step * norms
     return turned
-
-
-def check_feature(feature: Any, d: int) -> int:
-    if isinstance(feature, bool) or not isinstance(feature, Integral) or not 0 <= int(feature) < d:
-        raise LampscopeError(
-            f"The feature must be a column from 0 to {d - 1}, not {quoted(feature)}."
-        )
-    return int(feature)
 
 
 def _turns(angles: Any, d: int) -> list[tuple[int, float]]:

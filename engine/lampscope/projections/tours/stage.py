@@ -51,10 +51,13 @@ def reach(Y: Floats) -> float:
 
 def _principal_frame(part: Floats) -> Floats:
     d = part.shape[1]
-    span = np.eye(d) if d <= _MOST_EXACT_FEATURES else np.random.default_rng(0).normal(size=(d, 24))
-    # In a wide table, a few steps of subspace iteration first narrow the search.
-    for _ in range(5 * (d > _MOST_EXACT_FEATURES)):
-        span = np.linalg.qr(part.T @ (part @ span))[0]
+    if d <= _MOST_EXACT_FEATURES:
+        span = np.eye(d)
+    else:
+        # A few steps of subspace iteration narrow the search.
+        span = np.random.default_rng(0).normal(size=(d, 24))
+        for _ in range(5):
+            span = np.linalg.qr(part.T @ (part @ span))[0]
     inside = part @ span
     variances, vectors = np.linalg.eigh(inside.T @ inside)
     first = np.argsort(-variances, kind="stable")[:3]

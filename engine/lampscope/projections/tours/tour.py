@@ -4,20 +4,15 @@ assets/js/views/space/tours.js is the browser's copy of these formulas.
 """
 
 from dataclasses import dataclass
-from numbers import Integral
 from typing import Any, Self
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
+from lampscope import checks
 from lampscope.arrays import Floats, as_matrix
-from lampscope.errors import LampscopeError, quoted
-from lampscope.projections.tours.rotation import (
-    TINY,
-    as_frame,
-    check_feature,
-    orthonormal,
-    rotate_frame,
-)
+from lampscope.errors import LampscopeError
+from lampscope.projections.tours.rotation import TINY, as_frame, orthonormal, rotate_frame
 
 
 @dataclass(frozen=True)
@@ -37,8 +32,6 @@ class _Leg:
     @classmethod
     def between(cls, start: Floats, target: Floats, spinning: bool) -> Self:
         """To the target's span; with `spinning` to its very axes, the depth perhaps mirrored."""
-        from scipy.spatial.transform import Rotation
-
         u, cosines, vt = np.linalg.svd(start @ target.T)
         near = u.T @ start
         away = vt @ target - cosines[:, None] * near
@@ -56,8 +49,6 @@ class _Leg:
         return float(np.linalg.norm([*self.angles, *self.spin]))
 
     def at(self, t: float) -> Floats:
-        from scipy.spatial.transform import Rotation
-
         turn = t * self.angles[:, None]
         moved = np.cos(turn) * self.near + np.sin(turn) * self.away
         return np.asarray(Rotation.from_rotvec(t * self.spin).as_matrix() @ self.mix @ moved)
@@ -66,7 +57,17 @@ class _Leg:
 class Tour:
     """A path through `frames` and back to the first. `X @ tour.at(distance).T` is a picture.
 
-    A frame is (3, d). Any linear projection's `components_` will do: the nearest frame is taken.
+    Parameters
+    ----------
+    frames : list of array-like of shape (3, n_features)
+        The stops. Any linear projection's `components_` will do: the nearest frame is taken.
+
+    Examples
+    --------
+    >>> X = np.random.default_rng(0).normal(size=(50, 5))
+    >>> tour = ls.Tour([np.eye(3, 5), np.eye(3, 5, 2)])
+    >>> (X @ tour.at(0.5).T).shape
+    (50, 3)
     """
 
     def __init__(self, frames: Any) -> None:
@@ -79,12 +80,29 @@ class Tour:
 
     @classmethod
     def grand(cls, start: Any, *, n_targets: int = 20, random_state: int = 0) -> Self:
-        """From `start` through random 3-D subspaces, each as likely as any other, and back."""
-        for name, value, low in (("n_targets", n_targets, 1), ("random_state", random_state, 0)):
-            if not isinstance(value, Integral) or not low <= value < 2**32:
-                raise LampscopeError(
-                    f"{name} must be a whole number from {low} to 2**32 - 1, not {quoted(value)}."
-                )
+        """From `start` through random 3-D subspaces, each as likely as any other, and back.
+
+        Parameters
+        ----------
+        start : array-like of shape (3, n_features)
+            The first frame.
+        n_targets : int, default 20
+            The number of subspaces.
+        random_state : int, default 0
+            The seed that picks them.
+
+        Returns
+        -------
+        Tour
+            The closed path.
+
+        Examples
+        --------
+        >>> len(ls.Tour.grand(np.eye(3, 6), n_targets=4).stops)
+        5
+        """
+        checks.whole(n_targets, "n_targets", 1, 2**32 - 1, bools=True)
+        checks.whole(random_state, "random_state", 0, 2**32 - 1, bools=True)
         first = as_frame(start)
         d = first.shape[1]
         normals = _normals(random_state, n_targets * 3 * d).reshape(n_targets, 3, d)
@@ -95,10 +113,29 @@ class Tour:
 
     @classmethod
     def radial(cls, start: Any, feature: int) -> Self:
-        """Fade one feature out of the picture, which it has left half way, and bring it back."""
+        """Fade one feature out of the picture, which it has left half way, and bring it back.
+
+        Parameters
+        ----------
+        start : array-like of shape (3, n_features)
+            The first frame, of 4 or more features.
+        feature : int
+            The feature's column, from 0.
+
+        Returns
+        -------
+        Tour
+            The closed path.
+
+        Examples
+        --------
+        >>> tour = ls.Tour.radial(np.eye(3, 4), 0)
+        >>> np.allclose(tour.at(tour.length / 2)[:, 0], 0)
+        True
+        """
         first = as_frame(start)
         d = first.shape[1]
-        feature, angles = check_feature(feature, d), np.zeros(d)
+        feature, angles = checks.whole(feature, "The feature", 0, d - 1), np.zeros(d)
         if d == 3:
             raise LampscopeError("A radial tour needs 4 or more features: 3 are always in view.")
         angles[feature] = -np.arcsin(min(float(np.linalg.norm(first[:, feature])), 1))
@@ -114,16 +151,55 @@ class Tour:
 
     @property
     def length(self) -> float:
-        """The length of the whole path, in radians."""
+        """The length of the whole path.
+
+        Returns
+        -------
+        float
+            The length in radians.
+
+        Examples
+        --------
+        >>> round(ls.Tour.radial(np.eye(3, 4), 0).length, 2)
+        3.14
+        """
         return float(self._marks[-1])
 
     @property
     def stops(self) -> Floats:
-        """The distance at which each frame or target is reached, starting with 0."""
+        """Where each frame or target is reached.
+
+        Returns
+        -------
+        ndarray
+            The distances along the path, starting with 0.
+
+        Examples
+        --------
+        >>> ls.Tour.radial(np.eye(3, 4), 0).stops.round(2)
+        array([0.  , 1.57])
+        """
         return self._marks[:-1].copy()
 
     def at(self, distance: float) -> Floats:
-        """The frame (3, d) after so many radians. Past `length` the path starts again."""
+        """The frame at a point of the path.
+
+        Parameters
+        ----------
+        distance : float
+            How far along it, in radians. Past `length` the path starts again.
+
+        Returns
+        -------
+        ndarray of shape (3, n_features)
+            The frame, whose rows are orthonormal.
+
+        Examples
+        --------
+        >>> frame = ls.Tour.grand(np.eye(3, 6)).at(2.5)
+        >>> np.allclose(frame @ frame.T, np.eye(3))
+        True
+        """
         along = as_matrix([[distance]], "The distance").item() % (self.length or 1)
         index = int(np.searchsorted(self.stops, along, side="right")) - 1
         leg = self._legs[index]

@@ -16,7 +16,7 @@ from lampscope.tables import limits
 from lampscope.tables.cells import numbers
 from lampscope.tables.cells.numbers import MISSING_WORDS, Numbers, first, some
 from lampscope.tables.cells.times import read_times
-from lampscope.tables.formulas import unguard
+from lampscope.tables.formula_guard import unguard
 from lampscope.tables.frames import plain_frame
 from lampscope.tables.names import unique_names
 from lampscope.tables.options import Options
@@ -123,7 +123,8 @@ class _Typing:
     def convert(self, name: str, column: Any) -> Any:
         """The typed column, or None if it has to wait for the other columns' evidence."""
         if column.type == pa.float64():
-            self.marks |= {"."} if self.options.delimited else set()
+            if self.options.delimited:
+                self.marks.add(".")
             return self._array(column)
         given = None
         if column.type != TEXT:
@@ -158,9 +159,8 @@ class _Typing:
         if not has_comma and (usual is not None or self.options.delimiter != ";"):
             return "."
         if len(found.marks) < 2 and (usual is not None or all_points):
-            self.remarks[
-                'Took "." as the decimal mark in {}; the option decimal changes that.'
-            ] += [name]
+            remark = 'Took "." as the decimal mark in {}; the option decimal changes that.'
+            self.remarks[remark].append(name)
             return "."
         raise LampscopeError(
             f"{quoted(found.doubt)} in column {quoted(name)} can be read with a decimal mark or a "

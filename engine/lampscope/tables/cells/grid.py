@@ -11,7 +11,7 @@ from lampscope.errors import LampscopeError, quoted
 from lampscope.tables.cells.columns import TEXT, as_text, trimmed, typed_frame, usual_form
 from lampscope.tables.cells.header import Start, is_blank, is_figure, span
 from lampscope.tables.cells.numbers import head_and_whole, matches, some
-from lampscope.tables.formulas import unguard
+from lampscope.tables.formula_guard import unguard
 from lampscope.tables.options import Options, Parsed
 from lampscope.wording import counted, listed
 

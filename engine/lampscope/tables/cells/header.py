@@ -103,7 +103,7 @@ def find_start(rows: list[list[str]], header: bool | None, missing: tuple[str, .
         return Start(None, top)
 
     def merit(i: int) -> tuple[bool, int, bool]:
-        fits = span(rows[i]) <= width + (rows[i][0] == "#")
+        fits = span(rows[i][1:] if rows[i][0] == "#" else rows[i]) <= width
         no_gap_below = all(k in shapes for k in range(i, solid))
         return fits, min(len(set(rows[i][:_COLUMNS_SEEN]) - {""}), width), no_gap_below
 

@@ -197,7 +197,8 @@ def _rewritten(texts: Any, remarks: list[str]) -> Any:
     for pattern, replacement, remark in _REWRITES:
         if some(matches(texts, pattern)):
             texts = pc.replace_substring_regex(texts, pattern, replacement)
-            remarks += [remark] if remark else []
+            if remark:
+                remarks.append(remark)
     return texts
 
 

@@ -66,7 +66,7 @@ def read_npz(data: bytes, options: Options, notes: list[str]) -> Parsed:
         return Parsed(plain_frame(frame, notes))
 
 
-def _choose(names: list[str], arrays: dict[str, Any], wanted: str | int | None) -> str:
+def _choose(names: list[str], arrays: dict[str, np.ndarray], wanted: str | int | None) -> str:
     if wanted is None:
         name = max(arrays, key=lambda n: (arrays[n].ndim > 1, arrays[n].size), default=names[0])
     else:

@@ -35,7 +35,7 @@ def read_columns(
         limits.check_shape(data.count(b"\n", offset) - 1000, width)
     if _suits_arrow(data, offset, delimiter, has_quotes):
         floats = [] if options.decimal == "," or options.missing_words else _floats(head, width)
-        for types in ([floats] if floats else []) + [[]]:
+        for types in [floats, []] if floats else [[]]:
             try:
                 return _read_by_arrow(data, offset, width, delimiter, has_quotes, types)
             except (pa.ArrowInvalid, pa.ArrowCapacityError):
@@ -116,7 +116,8 @@ def _even_rows(
                 f"{quoted(delimiter.join(row[:30]))}. Mend it, or set the option delimiter."
             )
         else:
-            short += [at] if len(row) < width and span(row) else []
+            if len(row) < width and span(row):
+                short.append(at)
             limits.check_sparse(count * width, len(data))
             yield (row + [""] * width)[:width]
     if comments:

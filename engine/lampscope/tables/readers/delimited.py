@@ -98,7 +98,7 @@ def _find_start(rows: list[list[str]], lines: list[str], delimiter: str, options
         return start
     if delimiter == WHITESPACE and start.header is not None:
         names, width = rows[start.header], commonest(len(row) for row in rows[start.data :] if row)
-        if len(names) - (names[0] == "#") > width:
+        if len(names[1:] if names[0] == "#" else names) > width:
             apart = re.split(r"\s{2,}|\t", lines[start.header].strip().lstrip("# "))
             if len(apart) != width:
                 return Start(None, start.data)  # A sentence, not names.

@@ -22,10 +22,10 @@ def head_lines(data: bytes, offset: int) -> list[bytes]:
     used = 0
     for line in LINE.finditer(data, offset, offset + 16 * _HEAD_BYTES):
         lines.append(line[0])
-        used += not line[0].isspace()
-        if used >= HEAD_ROWS or (used >= 12 and line.end() - offset > _HEAD_BYTES):
-            break
-        if len(lines) >= 50 * HEAD_ROWS:
+        if not line[0].isspace():
+            used += 1
+        too_long = used >= 12 and line.end() - offset > _HEAD_BYTES
+        if used >= HEAD_ROWS or too_long or len(lines) >= 50 * HEAD_ROWS:
             break
     return lines
 
@@ -66,6 +66,10 @@ class _Split:
         figures = sum(map(is_figure, cells)) / max(1, len(cells))
         return cls(delimiter, width, len(usual) / max(1, len(rows)), figures)
 
+    def merit(self) -> float:
+        """A split that gives any figures is far ahead of one that gives none."""
+        return self.steady + self.figures + 1 if self.figures else self.steady
+
 
 def guess_delimiter(lines: list[str]) -> str:
     """The delimiter that gives rows of steady length, with the most cells that are numbers."""
@@ -87,7 +91,7 @@ def guess_delimiter(lines: list[str]) -> str:
             return SINGLE
     if not splits:
         return WHITESPACE if by_spaces else SINGLE
-    best = max(splits, key=lambda split: split.steady + split.figures + (split.figures > 0))
+    best = max(splits, key=_Split.merit)
     if by_spaces and spaces.steady >= best.steady and spaces.figures > best.figures:
         # Tabs that only line columns up leave cells such as "1.5  2.5", or empty ones.
         all_figures = spaces.figures == 1

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from lampscope.errors import LampscopeError
 from lampscope.tables.options import TEXT_OPTIONS, Options, Parsed
-from lampscope.tables.readers import arff, arrays, parquet, projector, records, sheets, sized
+from lampscope.tables.readers import arff, arrays, json_text, parquet, projector, sheets, sized
 from lampscope.tables.readers.decoding import to_utf8
 from lampscope.tables.readers.delimited import read_delimited
 from lampscope.tables.readers.source import load
@@ -18,7 +18,7 @@ _BINARY_READERS = {
 }
 _PART_LISTERS = {"npz": arrays.npz_names, "workbook": sheets.workbook_sheets}
 # Each returns None for text that is not of its format.
-_TEXT_READERS = (arff.read_arff, records.read_json, sized.read_pex, sized.read_sized)
+_TEXT_READERS = (arff.read_arff, json_text.read_json, sized.read_pex, sized.read_sized)
 _NOT_TABLES = {
     rb"\s*+<(?i:!doctype|html|\?xml|table)": "This is a web page or XML. Save it as CSV or xlsx.",
     rb"version https://git-lfs": "This is a Git LFS pointer. Fetch the file with git lfs pull.",
@@ -35,7 +35,8 @@ def read_file(path: Path, options: Options, notes: list[str]) -> Parsed:
         parsed.heeded |= TEXT_OPTIONS
     else:
         parsed = _BINARY_READERS[kind](data, options, notes)
-        parsed.heeded |= {"sheet"} if kind in _PART_LISTERS else set()
+    if kind in _PART_LISTERS:
+        parsed.heeded |= {"sheet"}
     return parsed
 
 

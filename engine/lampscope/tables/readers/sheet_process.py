@@ -39,11 +39,12 @@ def _main(most_cells: int, wanted: Any) -> None:
         if sheet.start is None:
             continue
         if wanted is None:
-            merit = 1 + _has_table(sheet) + 2 * (about.visible == SheetVisibleEnum.Visible)
+            merit = about.visible == SheetVisibleEnum.Visible, _has_table(sheet)
         else:
-            merit = 2 * (str(wanted) == about.name) + (str(wanted) == str(len(names)))
+            merit = str(wanted) == about.name, str(wanted) == str(len(names))
         names.append(about.name)
-        if wanted is not False and merit > (best[0] if best else 0):
+        suits = wanted is None or (wanted is not False and any(merit))
+        if suits and (best is None or merit > best[0]):
             best = merit, sheet
     summary: dict[str, Any] = {"sheets": names}
     if best:

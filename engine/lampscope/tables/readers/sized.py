@@ -45,13 +45,13 @@ def read_pex(data: bytes, options: Options, notes: list[str]) -> Parsed | None:
     if line is None:
         raise LampscopeError(NO_ROWS)
     names = [name.strip() for name in line[0].decode().strip().removesuffix(";").split(";")]
-    offset = line.end()
+    offset, label = line.end(), ["label"] if has_class else []
     if len(names) != width:
         # The line of names may be empty, or left out altogether.
-        if names != [""] and len(names) != width + 1 + has_class:
+        if names != [""] and len(names) != 1 + width + len(label):
             raise LampscopeError(f"The file announces {width:,} columns but names {len(names):,}.")
         names, offset = [""] * width, line.end() if names == [""] else line.start()
-    names = ["id", *names, *["label"] * has_class]
+    names = ["id", *names, *label]
     parsed = _read_rows(data, offset, rows, names, replace(options, delimiter=";"), notes)
     columns = parsed.frame.columns
     parsed.roles = {n: "feature" for n in columns[1:] if parsed.frame[n].dtype.kind in "iuf"}

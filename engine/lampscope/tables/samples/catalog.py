@@ -1,19 +1,19 @@
-"""The sample tables. Listing them imports neither pandas nor scikit-learn."""
+"""The sample tables. Listing them does not import scikit-learn."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import resources
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError, quoted
+from lampscope.tables.read import read_table
 from lampscope.tables.samples import generated
-
-if TYPE_CHECKING:
-    from lampscope.tables.table import Table
+from lampscope.tables.table import Role, Scaling, Table
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Sample:
 
     title: str
     credit: str
-    _load: Callable[[], "Table"] = field(repr=False)
+    _load: Callable[[], Table] = field(repr=False)
 
 
 def check_sample(key: str) -> None:
@@ -31,7 +31,7 @@ def check_sample(key: str) -> None:
         raise LampscopeError(f"There is no sample {quoted(key)}; choose from {', '.join(SAMPLES)}.")
 
 
-def load_sample(key: str) -> "Table":
+def load_sample(key: str) -> Table:
     """The table of `SAMPLES[key]`."""
     check_sample(key)
     table = SAMPLES[key]._load()
@@ -39,51 +39,44 @@ def load_sample(key: str) -> "Table":
     return table
 
 
-def _cars() -> "Table":
-    from lampscope.tables.read import read_table
-
+def _cars() -> Table:
     with resources.as_file(resources.files("lampscope.data") / "cars.csv") as path:
         return read_table(path, label="origin", ids=["name"])
 
 
-def _table(X: Floats, names: list[str], label: dict[str, Any], scale: bool) -> "Table":
-    import pandas as pd
-
-    from lampscope.tables.table import Table
-
+def _table(X: Floats, names: list[str], scaling: Scaling, **label: Any) -> Table:
     frame = pd.DataFrame(X, columns=names).assign(**label)
-    return Table(
-        frame,
-        {name: "label" if name in label else "feature" for name in frame.columns},
-        _scaling="zscore" if scale else "none",
-    )
+    roles: dict[str, Role] = {name: "label" if name in label else "feature" for name in frame}
+    return Table(frame, roles, _scaling=scaling)
 
 
-def _bundled(name: str, label: str) -> "Table":
+def _bundled(name: str, label: str) -> Table:
     from sklearn import datasets
 
     data = getattr(datasets, f"load_{name}")()
-    return _table(data.data, data.feature_names, {label: data.target_names[data.target]}, True)
+    return _table(
+        data.data, data.feature_names, "zscore", **{label: data.target_names[data.target]}
+    )
 
 
-def _points(X: Floats, **label: Any) -> "Table":
+def _points(X: Floats, **label: Any) -> Table:
     # Scaling each axis by itself would bend the shapes that these sets are made to show.
-    return _table(X, [f"x{k + 1}" for k in range(X.shape[1])], label, False)
+    return _table(X, [f"x{k + 1}" for k in range(X.shape[1])], "none", **label)
 
 
-def _parts(label: str, X: Floats, part: Any) -> "Table":
+def _parts(label: str, X: Floats, part: Any) -> Table:
     return _points(X, **{label: np.char.add(f"{label} ", (part + 1).astype(str))})
 
 
-def _cube(dims: int, compression: float = 0.0) -> "Table":
+def _cube(dims: int, compression: float = 0.0) -> Table:
     return _parts("face", generated.hypercube(dims, compression), np.arange(2**dims) // 4)
 
 
-def _sphere(dims: int) -> "Table":
+def _sphere(dims: int) -> Table:
     return _points(generated.hypersphere(dims, 500))
 
 
-def _hamming() -> "Table":
+def _hamming() -> Table:
     code = generated.hamming_code()
     return _points(code, weight=code.sum(axis=1).astype(np.int64))
 

@@ -60,7 +60,8 @@ def tori(
             parts.append(torus @ np.eye(3, 3 * count, 3 * k))
         else:
             axes = np.linalg.qr(rng.normal(size=(6, 3)))[0].T
-            parts.append(torus @ axes + 15 * np.eye(6)[k % 6] * (count > 1))
+            apart = 15 if count > 1 else 0
+            parts.append(torus @ axes + apart * np.eye(6)[k % 6])
     return np.vstack(parts), np.repeat(np.arange(count), rows)
 
 

@@ -1,10 +1,10 @@
-"""The standard methods that ours are compared with, from scikit-learn and UMAP."""
+"""The baselines from scikit-learn and UMAP: one function for each, named by its key in the menu."""
 
+import math
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from functools import wraps
 from typing import Any
 
 import numpy as np
@@ -24,45 +24,38 @@ from lampscope.quality.cohesion import cohesion_terms
 from lampscope.quality.sampling import draw
 from lampscope.quality.separation import neighbour_degrees
 
-Run = Callable[[Task], Result]
-
 _MDS_STRIDE = 5
 _JUDGED_ROWS = 1000
 
 
-def _baseline(run: Run) -> Run:
-    """Make another library's warnings into notes, and its errors into ours."""
-
-    @wraps(run)
-    def guarded(task: Task) -> Result:
-        if not np.ptp(task.X, axis=0).any():
-            raise LampscopeError("All rows are equal, so there is nothing to map.")
-        # On more threads, sums are rounded in another order and the map would differ.
-        with warnings.catch_warnings(record=True) as caught, threadpool_limits(1):
-            warnings.simplefilter("always")
-            try:
-                result = run(task)
-            except LampscopeError:
-                raise
-            except (ValueError, RuntimeError) as error:
-                raise LampscopeError(f"The method failed on this table: {_line(error)}") from error
-        for_programmers = DeprecationWarning, FutureWarning, ImportWarning, ResourceWarning
-        said = [
-            _line(warning.message)
-            for warning in caught
-            if issubclass(warning.category, UserWarning | RuntimeWarning)
-            and not issubclass(warning.category, for_programmers)
-        ]
-        notes = [*result.notes, *dict.fromkeys(said)]
-        lacking = task.n_components - result.embedding.shape[1]
-        if lacking:
-            notes.append(f"The table has too few directions for {task.n_components} axes.")
-        embedding = np.pad(result.embedding.astype(np.float64), ((0, 0), (0, lacking)))
-        if result.components is not None:
-            result = replace(result, components=np.pad(result.components, ((0, lacking), (0, 0))))
-        return replace(result, embedding=embedding, notes=notes)
-
-    return guarded
+def guarded(run: Callable[[Task], Result], task: Task) -> Result:
+    """Run a baseline, making its library's warnings into notes, and its errors into ours."""
+    if not np.ptp(task.X, axis=0).any():
+        raise LampscopeError("All rows are equal, so there is nothing to map.")
+    # On more threads, sums are rounded in another order and the map would differ.
+    with warnings.catch_warnings(record=True) as caught, threadpool_limits(1):
+        warnings.simplefilter("always")
+        try:
+            result = run(task)
+        except LampscopeError:
+            raise
+        except (ValueError, RuntimeError) as error:
+            raise LampscopeError(f"The method failed on this table: {_line(error)}") from error
+    for_programmers = DeprecationWarning, FutureWarning, ImportWarning, ResourceWarning
+    said = [
+        _line(warning.message)
+        for warning in caught
+        if issubclass(warning.category, UserWarning | RuntimeWarning)
+        and not issubclass(warning.category, for_programmers)
+    ]
+    notes = [*result.notes, *dict.fromkeys(said)]
+    lacking = task.n_components - result.embedding.shape[1]
+    if lacking:
+        notes.append(f"The table has too few directions for {task.n_components} axes.")
+    embedding = np.pad(result.embedding.astype(np.float64), ((0, 0), (0, lacking)))
+    if result.components is not None:
+        result = replace(result, components=np.pad(result.components, ((0, lacking), (0, 0))))
+    return replace(result, embedding=embedding, notes=notes)
 
 
 def _line(message: object) -> str:
@@ -84,10 +77,6 @@ def _labelled(task: Task) -> tuple[Floats, Ints]:
     return task.X[known], np.unique(task.labels[known], return_inverse=True)[1]
 
 
-def _history(monitor: Monitor) -> Floats:
-    return monitor.history().to_numpy(float)
-
-
 def _below_rows(task: Task, name: str, notes: list[str]) -> Any:
     """The setting `name`, lowered if the table has too few rows for it."""
     asked, most = task.settings[name], len(task.X) - 1
@@ -96,7 +85,6 @@ def _below_rows(task: Task, name: str, notes: list[str]) -> Any:
     return min(asked, most)
 
 
-@_baseline
 def pca(task: Task) -> Result:
     # scikit-learn's covariance solver loses digits on rows far from the origin.
     model = PCA(_axes(task), copy=False, random_state=task.seed).fit(task.X - task.X.mean(axis=0))
@@ -108,7 +96,6 @@ def pca(task: Task) -> Result:
     return _linear(task, components, facts=facts)
 
 
-@_baseline
 def lda(task: Task) -> Result:
     X, codes = _labelled(task)
     classes = int(codes.max()) + 1
@@ -135,7 +122,6 @@ def lda(task: Task) -> Result:
     return _linear(task, components, notes=notes)
 
 
-@_baseline
 def nca(task: Task) -> Result:
     X, codes = _labelled(task)
     if len(X) < 3:
@@ -148,15 +134,14 @@ def nca(task: Task) -> Result:
         best = flat.reshape(-1, X.shape[1]).copy()
         axes = np.pad(best @ X.T, ((0, task.n_components - len(best)), (0, 0)))
         score = float(neighbour_degrees(axes, codes, dense=False).mean())
-        if monitor.report(score, score, lambda: _linear(task, best).embedding):
-            raise Stopped
+        monitor.report(score, score, lambda: _linear(task, best).embedding)
 
     model = NeighborhoodComponentsAnalysis(
         min(_axes(task), len(X)), callback=watch, random_state=task.seed, **task.settings
     )
     with suppress(Stopped):
         watch(model.fit(X, codes).components_)
-    return _linear(task, best, history=_history(monitor), score=score)
+    return _linear(task, best, history=np.array(monitor.steps), score=score)
 
 
 def _dissimilarities(task: Task) -> tuple[Floats, Floats]:
@@ -167,28 +152,27 @@ def _dissimilarities(task: Task) -> tuple[Floats, Floats]:
         start = manifold.ClassicalMDS(task.n_components, metric="precomputed").fit_transform(D)
         # An axis with a negative eigenvalue has no real coordinates.
         return D, np.nan_to_num(start)
-    return squareform(pdist(task.X)), pca(replace(task, settings={"whiten": False})).embedding
+    start = guarded(pca, replace(task, settings={"whiten": False})).embedding
+    return squareform(pdist(task.X)), start
 
 
-@_baseline
 def mds(task: Task) -> Result:
     D, Y = _dissimilarities(task)
     left, size = task.settings["max_iter"], float((D**2).sum()) / 2
-    monitor = Monitor(task.callback, -(-left // _MDS_STRIDE))
-    stress = np.inf
+    monitor = Monitor(task.callback, math.ceil(left / _MDS_STRIDE))
     # SMACOF's only state is the map, so it can be run a few iterations at a time and watched.
-    while left > 0:
-        asked = min(left, _MDS_STRIDE)
-        Y, raw, done = manifold.smacof(
-            D, n_components=task.n_components, init=Y, max_iter=asked, return_n_iter=True
-        )
-        left, stress = left - asked, float(np.sqrt(raw / size))
-        if monitor.report(stress, stress, Y.copy) or done < asked:
-            break
-    return Result(Y, history=_history(monitor), score=stress)
+    with suppress(Stopped):
+        while left > 0:
+            asked = min(left, _MDS_STRIDE)
+            Y, raw, done = manifold.smacof(
+                D, n_components=task.n_components, init=Y, max_iter=asked, return_n_iter=True
+            )
+            left = left - asked if done == asked else 0
+            stress = float(np.sqrt(raw / size))
+            monitor.report(stress, stress, Y.copy)
+    return Result(Y, history=np.array(monitor.steps), score=stress)
 
 
-@_baseline
 def nmds(task: Task) -> Result:
     D, start = _dissimilarities(task)
     Y, stress = manifold.smacof(
@@ -204,25 +188,21 @@ def _by_neighbours(estimator: Any, task: Task, axes: int, **fixed: Any) -> Resul
     return Result(np.asarray(model.fit_transform(task.X)), notes=notes)
 
 
-@_baseline
 def isomap(task: Task) -> Result:
     # Its default solver starts from a vector that no seed reaches.
     return _by_neighbours(manifold.Isomap, task, task.n_components, eigen_solver="dense")
 
 
-@_baseline
 def lle(task: Task) -> Result:
     # ARPACK cannot factorize the singular matrix that repeated rows or separate clusters give.
     return _by_neighbours(manifold.LocallyLinearEmbedding, task, _axes(task), eigen_solver="dense")
 
 
-@_baseline
 def laplacian(task: Task) -> Result:
     axes = task.n_components
     return _by_neighbours(manifold.SpectralEmbedding, task, axes, random_state=task.seed)
 
 
-@_baseline
 def umap(task: Task) -> Result:
     try:
         from umap import UMAP
@@ -231,7 +211,6 @@ def umap(task: Task) -> Result:
     return _by_neighbours(UMAP, task, task.n_components, random_state=task.seed, n_jobs=1)
 
 
-@_baseline
 def tsne(task: Task) -> Result:
     notes: list[str] = []
     model = manifold.TSNE(
@@ -244,8 +223,7 @@ def tsne(task: Task) -> Result:
     return Result(Y, notes=notes, facts={"KL divergence": float(model.kl_divergence_)})
 
 
-@_baseline
-def best_of_random(task: Task) -> Result:
+def random(task: Task) -> Result:
     """The perception-driven paper's RAND; without classes, Pearson takes the place of GONG."""
     rng = np.random.default_rng(task.seed)
     X, codes = _labelled(task)
@@ -254,7 +232,7 @@ def best_of_random(task: Task) -> Result:
         X, codes = task.X, np.zeros(len(task.X), np.int64)
     rows = draw(codes, _JUDGED_ROWS, rng).rows
     rows = rows[np.argsort(codes[rows], kind="stable")]
-    notes = [f"Each try was scored on {len(rows):,} sampled rows."] * (len(rows) < len(X))
+    notes = [f"Each try was scored on {len(rows):,} sampled rows."] if len(rows) < len(X) else []
     X, codes = X[rows], codes[rows]
     D = pdist(X)
 
@@ -271,13 +249,14 @@ def best_of_random(task: Task) -> Result:
     def embedding() -> Floats:
         return _linear(task, best).embedding
 
-    for _ in range(task.settings["n_tries"]):
-        components = np.linalg.qr(rng.normal(size=(X.shape[1], task.n_components)))[0].T
-        components = np.pad(components, ((0, task.n_components - len(components)), (0, 0)))
-        score = judge(X @ components.T)
-        if score > top:
-            best, top = components, score
-        if monitor.report(top, score, embedding):
-            break
+    with suppress(Stopped):
+        for _ in range(task.settings["n_tries"]):
+            components = np.linalg.qr(rng.normal(size=(X.shape[1], task.n_components)))[0].T
+            components = np.pad(components, ((0, task.n_components - len(components)), (0, 0)))
+            score = judge(X @ components.T)
+            if score > top:
+                best, top = components, score
+            monitor.report(top, score, embedding)
     fitness = "GONG" if by_class else "Pearson"
-    return _linear(task, best, history=_history(monitor), score=top, fitness=fitness, notes=notes)
+    history = np.array(monitor.steps)
+    return _linear(task, best, history=history, score=top, fitness=fitness, notes=notes)

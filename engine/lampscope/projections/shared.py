@@ -1,4 +1,4 @@
-"""What the searches share: starts, gradient steps and orientation."""
+"""Steps that several methods share: gradient descent, principal axes, turning and sampling."""
 
 from collections.abc import Callable
 from typing import Any
@@ -65,7 +65,7 @@ def sampling_note(pairs: Pairs, n: int) -> list[str]:
     """Say so if `pairs` are not all the pairs of `n` rows."""
     if pairs.is_all_of(n):
         return []
-    among = f", among {len(pairs.rows):,} of the {n:,} rows" * (len(pairs.rows) < n)
+    among = f", among {len(pairs.rows):,} of the {n:,} rows" if len(pairs.rows) < n else ""
     return [f"Scores are estimated on {len(pairs):,} sampled pairs{among}."]
 
 

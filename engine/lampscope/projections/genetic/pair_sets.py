@@ -17,7 +17,7 @@ _JUDGE, _SCOUT, _TRAINER = (500_000, 1_200_000), (40_000, 600_000), (2_000_000, 
 _SLOWER, _LEAST_PAIRS = 40, 8_000
 
 
-class Samples:
+class PairSets:
     """One measure on three sets of pairs, which are the same set in a small table."""
 
     def __init__(
