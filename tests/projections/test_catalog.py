@@ -19,10 +19,11 @@ OPTIONS = list({option: None for method in METHODS.values() for option in method
 
 
 def test_the_menu_is_in_order_and_cheap_to_import():
-    assert " ".join(KEYS) == (
+    released = (
         "lamp genetic evolutionary pdd pdk dsc knng pca lda nca mds nmds isomap lle laplacian "
         "tsne random equiangular"
     )
+    assert " ".join(key for key in KEYS if key in released.split()) == released
     code = (
         "import sys, lampscope.projections.catalog;"
         "print({'sklearn', 'numba', 'scipy', 'pandas'} & set(sys.modules))"
@@ -108,7 +109,8 @@ def test_any_value_is_either_put_in_range_or_refused_in_one_short_line(given_val
         try:
             value = option.parse(given_value)
         except ls.LampscopeError as error:
-            assert option.name in str(error) and "\n" not in str(error) and len(str(error)) < 160
+            assert str(error).startswith(f"{option.name} must be ")
+            assert "\n" not in str(error) and len(str(error)) < 160
             continue
         assert type(value) is type(option.default)
         if option.kind in ("int", "float"):

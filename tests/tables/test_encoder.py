@@ -119,15 +119,24 @@ def test_the_stored_form_of_a_recipe():
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("change", "cause"),
     [
-        *({"roles": []}, {"roles": {"a": "boss"}}, {"roles": {"a": "label", "b": "label"}}),
-        *({"scaling": []}, {"log": "a"}, {"log": ["z"]}, {"log": [[]]}, {"missing": None}),
-        *({"missing_codes": codes} for codes in (5, ["1"], [True], [10**400], [float("nan")])),
+        ({"roles": []}, "roles must be given by column name"),
+        ({"roles": {"a": "boss"}}, 'The role of "a"'),
+        ({"roles": {"a": "label", "b": "label"}}, "Only one column can be the label"),
+        ({"scaling": []}, "The scaling"),
+        ({"log": "a"}, "must be a list of names"),
+        ({"log": ["z"]}, 'no column "z"'),
+        ({"log": [[]]}, r"no column \[\]"),
+        ({"missing": None}, "The treatment of missing values"),
+        *(
+            ({"missing_codes": codes}, "list of finite numbers")
+            for codes in (5, ["1"], [True], [10**400], [float("nan")])
+        ),
     ],
 )
-def test_a_bad_recipe_is_refused(change):
-    with pytest.raises(LampscopeError):
+def test_a_bad_recipe_is_refused(change, cause):
+    with pytest.raises(LampscopeError, match=cause):
         Recipe(**{"roles": {"a": "feature"}} | change)
 
 

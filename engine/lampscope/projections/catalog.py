@@ -1,6 +1,7 @@
 """The menu of methods, and the one call that runs any of them.
 
 To add a projection, write a module whose `METHODS` holds its `Method`, and name it in `_MODULES`.
+Run a library's method through `baselines.libraries.guarded`, which words its warnings and errors.
 """
 
 import time
@@ -14,8 +15,9 @@ import numpy as np
 from lampscope.arrays import as_codes, as_matrix, as_vector
 from lampscope.errors import LampscopeError, quoted
 from lampscope.progress import Callback
-from lampscope.projections.method import Method, Result, Task
-from lampscope.projections.method import Option as Option
+from lampscope.projections.method import Method, Option, Result, Task
+
+__all__ = ["METHODS", "Method", "Option", "Result", "check", "project"]
 
 # In the order of the menu. Importing these loads neither scikit-learn nor numba.
 _MODULES = (

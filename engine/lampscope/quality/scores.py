@@ -24,7 +24,6 @@ class Score:
     title: str
     meaning: str
     higher_is_better: bool = True
-    needs_labels: bool = True
 
 
 SCORES = {
@@ -32,20 +31,13 @@ SCORES = {
         "Stress",
         "How far the map's distances are from the data's; 0 is exact.",
         higher_is_better=False,
-        needs_labels=False,
     ),
-    "pearson": Score(
-        "Pearson", "Whether far in the data means far on the map; 1 is always.", needs_labels=False
-    ),
+    "pearson": Score("Pearson", "Whether far in the data means far on the map; 1 is always."),
     "trustworthiness": Score(
-        "Trustworthiness",
-        "Whether neighbours on the map are neighbours in the data; 1 is all.",
-        needs_labels=False,
+        "Trustworthiness", "Whether neighbours on the map are neighbours in the data; 1 is all."
     ),
     "continuity": Score(
-        "Continuity",
-        "Whether neighbours in the data stay neighbours on the map; 1 is all.",
-        needs_labels=False,
+        "Continuity", "Whether neighbours in the data stay neighbours on the map; 1 is all."
     ),
     "silhouette": Score("Silhouette", "How tight and far apart the classes are, from -1 to 1."),
     "gong": Score("GONG", "How separate the classes look to the eye, from 0 to 1."),

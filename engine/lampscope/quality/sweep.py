@@ -1,5 +1,7 @@
 """Distances from a few rows to all rows: what a score needs in place of an n x n matrix."""
 
+import math
+
 import numpy as np
 
 from lampscope.arrays import Floats, Ints
@@ -15,7 +17,7 @@ def by_column(X: Floats) -> Floats:
 
     It is scaled by a power of two, which changes no score, so that no square overflows.
     """
-    columns = np.zeros((-(-X.shape[1] // 4) * 4, len(X)))
+    columns = np.zeros((4 * math.ceil(X.shape[1] / 4), len(X)))
     exponent = np.frexp(max(X.max(), -X.min()))[1]
     for lo in range(0, len(X), 4096):
         np.ldexp(X[lo : lo + 4096].T, -exponent, out=columns[: X.shape[1], lo : lo + 4096])

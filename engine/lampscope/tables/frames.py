@@ -147,7 +147,7 @@ def _from_objects(column: pd.Series) -> pd.Series:
         if kind == "integer" and complete:
             return column.astype(np.int64)
         # Long whole numbers are codes, whose last digits a float would lose.
-        if kind in _NUMBERS and (kind != "integer" or max(map(abs, present)) <= 2**53):
+        if kind in _NUMBERS and (kind != "integer" or max(map(abs, present)) <= limits.MAX_EXACT):
             return present.astype(np.float64).reindex(column.index)
         if kind in _DATES:
             return _plain_times(pd.to_datetime(column))

@@ -8,6 +8,7 @@ MAX_COLUMNS = 20_000
 MAX_CELLS = 500_000_000
 MAX_NAME = 1000  #: characters, in a name that stands before those of many nested columns
 MAX_CATEGORIES = 200  #: of a text feature, which takes one matrix column for each
+MAX_EXACT = 2**53  #: beyond which a float loses the last digits of a whole number
 
 
 def check_bytes(size: int) -> None:

@@ -12,8 +12,11 @@ from typing import IO, Any
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from pyarrow import csv
 
 from lampscope.errors import LampscopeError, quoted
+from lampscope.tables import limits
+from lampscope.tables.cells.columns import TEXT
 from lampscope.tables.formula_guard import guard
 from lampscope.tables.frames import plain_frame
 from lampscope.wording import listed, reason
@@ -72,11 +75,9 @@ def _write_parquet(frame: pd.DataFrame, file: IO[bytes]) -> None:
 
 
 def _write_csv(frame: pd.DataFrame, file: IO[bytes]) -> None:
-    from pyarrow import csv
-
-    names = guard(pa.array(list(frame.columns), pa.large_string()))
+    names = guard(pa.array(list(frame.columns), TEXT))
     columns = [_csv_column(column) for _, column in frame.items()]
-    texts = [each for each in (names, *columns) if each.type == pa.large_string()]
+    texts = [each for each in (names, *columns) if each.type == TEXT]
     if any(pc.all(pc.string_is_ascii(each)).as_py() is False for each in texts):
         file.write(codecs.BOM_UTF8)  # Without it, Excel reads UTF-8 as the local code page.
     batch = max(1, _CELLS_AT_ONCE // max(1, len(columns)))
@@ -88,7 +89,7 @@ def _csv_column(column: pd.Series) -> Any:
     if column.dtype.kind in "mM":
         column = column.astype("str")
     array = pa.array(column, from_pandas=True)
-    return guard(array.cast(pa.large_string())) if column.dtype.kind == "O" else array
+    return guard(array.cast(TEXT)) if column.dtype.kind == "O" else array
 
 
 def _write_xlsx(frame: pd.DataFrame, file: IO[bytes]) -> None:
@@ -97,18 +98,20 @@ def _write_xlsx(frame: pd.DataFrame, file: IO[bytes]) -> None:
     _check_xlsx(frame)
     # The archive is made in memory, so that a full disk is one plain error from one write.
     packed = io.BytesIO()
-    book = xlsxwriter.Workbook(packed, {"constant_memory": True, "use_zip64": True})
+    dates = {"default_date_format": "yyyy-mm-dd hh:mm:ss"}
+    book = xlsxwriter.Workbook(packed, {"constant_memory": True, "use_zip64": True, **dates})
     sheet = book.add_worksheet("Data")
     sheet.freeze_panes(1, 0)
-    bold = book.add_format({"bold": True})
-    for j, name in enumerate(frame.columns):
-        _write_text(sheet, 0, j, name, bold)
-    columns = [_xlsx_column(book, sheet, column) for _, column in frame.items()]
-    writers = [write for write, _ in columns]
-    for i, row in enumerate(zip(*(cells for _, cells in columns), strict=True), start=1):
+    for kind, handler in ((str, _write_text), (float, _write_number), (int, _write_number)):
+        sheet.add_write_handler(kind, handler)
+    sheet.write_row(0, 0, frame.columns, book.add_format({"bold": True}))
+    columns = [
+        column if _suits_xlsx(column) else column.astype("str") for _, column in frame.items()
+    ]
+    for i, row in enumerate(zip(*columns, strict=True), start=1):
         for j, cell in enumerate(row):
             if cell == cell:  # Neither NaN nor NaT.
-                writers[j](i, j, cell)
+                sheet.write(i, j, cell)
     try:
         book.close()
     except xlsxwriter.exceptions.FileCreateError as error:
@@ -132,34 +135,26 @@ def _check_xlsx(frame: pd.DataFrame) -> None:
             )
 
 
-def _write_text(sheet: Any, i: int, j: int, text: str, *style: Any) -> None:
+def _write_text(sheet: Any, i: int, j: int, text: str, *style: Any) -> Any:
+    """Write `text` as text, where XlsxWriter would make formulas and links of some."""
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for its own markup and write it unescaped.
-        sheet.write_rich_string(i, j, text[:1], text[1:2], text[2:], *style)
-    else:
-        sheet.write_string(i, j, text, *style)
+        return sheet.write_rich_string(i, j, text[:1], text[1:2], text[2:], *style)
+    return sheet.write_string(i, j, text, *style)
 
 
-def _xlsx_column(book: Any, sheet: Any, column: pd.Series) -> tuple[Callable[..., Any], pd.Series]:
-    """The function that writes a cell of `column`, and the cells to give it."""
+def _write_number(sheet: Any, i: int, j: int, number: float) -> Any:
+    # A cell holds neither infinity nor all the digits of a long whole number.
+    if math.isinf(number) or (isinstance(number, int) and abs(number) > limits.MAX_EXACT):
+        return sheet.write_string(i, j, str(number))
+    return sheet.write_number(i, j, number)
 
-    def write_number(i: int, j: int, number: float) -> None:
-        # A cell holds neither infinity nor all the digits of a long whole number.
-        if math.isinf(number) or (isinstance(number, int) and abs(number) > 2**53):
-            sheet.write_string(i, j, str(number))
-        else:
-            sheet.write_number(i, j, number)
 
-    kind = column.dtype.kind
-    if kind in "iuf":
-        return write_number, column
-    if kind == "b":
-        return sheet.write_boolean, column
-    # Excel's dates have no time zone, and are wrong before March 1900.
-    if kind == "M" and column.dt.tz is None and column.dt.year.dropna().between(1901, 9999).all():
-        style = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
-        return lambda i, j, moment: sheet.write_datetime(i, j, moment, style), column
-    return lambda i, j, text: _write_text(sheet, i, j, text), column.astype("str")
+def _suits_xlsx(column: pd.Series) -> bool:
+    """Excel's dates have no time zone, and are wrong before March 1900."""
+    if column.dtype.kind == "M":
+        return column.dt.tz is None and bool(column.dt.year.dropna().between(1901, 9999).all())
+    return column.dtype.kind in "iufb"
 
 
 FORMATS: dict[str, Callable[[pd.DataFrame, IO[bytes]], None]] = {

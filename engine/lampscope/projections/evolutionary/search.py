@@ -1,7 +1,6 @@
 """The two strategies of `EvolutionaryMDS`, and the best map that they have met."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -64,6 +63,7 @@ class MapSearch:
         self._best = -np.inf
         self._shown = np.zeros((2, self.data.n), np.float32)
         self._turn = np.eye(2)
+        self._places = np.argsort(self.judge.rows)
         self._landmarks = self.judge.rows[:: max(1, len(self.judge.rows) // 500)]
 
     def in_data_units(self, Y: Floats32) -> Floats:
@@ -78,10 +78,6 @@ class MapSearch:
     def whole(self, Y: Floats32) -> Floats32:
         """The reverse of `judged`, where the judge has every row."""
         return Y.take(self._places, axis=1)
-
-    @cached_property
-    def _places(self) -> Ints:
-        return np.argsort(self.judge.rows)
 
     def summit(self, Y: Floats32) -> tuple[float, Floats32]:
         """The fitness and map of the local optimum that `Y` lies under."""

@@ -2,4 +2,6 @@
 
 from lampscope.moved import forwarder
 
+METRICS = ("euclidean", "manhattan", "minkowski", "mahalanobis")
+
 __getattr__ = forwarder(__name__)

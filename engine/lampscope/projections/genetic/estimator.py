@@ -1,7 +1,7 @@
 """Linear projections found by a genetic algorithm, which keep a chosen quality of the data."""
 
 from contextlib import suppress
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, fields
 from typing import Any, Self
 
 import numpy as np
@@ -11,8 +11,8 @@ from lampscope.errors import LampscopeError
 from lampscope.kernels.threads import one_blas_thread
 from lampscope.progress import Callback
 from lampscope.projections.base import LinearProjection, Monitor, Stopped, check_number, check_whole
+from lampscope.projections.genetic import METRICS
 from lampscope.projections.genetic.measures import MEASURES, Function
-from lampscope.projections.genetic.menu import METRICS
 from lampscope.projections.genetic.pair_sets import PairSets
 from lampscope.projections.genetic.population import CROSSOVERS, Breeding
 from lampscope.projections.genetic.search import BasisSearch
@@ -156,11 +156,4 @@ class GeneticProjection(LinearProjection):
         check_number(self.mutation, "mutation", 0, 1)
         check_number(self.mutation_decay, "mutation_decay", 0, 1)
         check_whole(self.max_generations, "max_generations", 1)
-        return Breeding(
-            self.n_components,
-            self.population_size,
-            self.selection_size,
-            self.crossover,
-            self.mutation,
-            self.mutation_decay,
-        )
+        return Breeding(*(getattr(self, field.name) for field in fields(Breeding)))

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from lampscope.projections.genetic import METRICS
 from lampscope.projections.method import STRATEGY, Advanced, Method, Option, Result, Task
 
-METRICS = ("euclidean", "manhattan", "minkowski", "mahalanobis")
 _OPTIONS = (
     Option("measure", "Keep", "global", ("global", "detail", "dot")),
     Option("metric", "Distance", "euclidean", METRICS),

@@ -21,7 +21,7 @@ _DECAY_EVERY = 15
 
 @dataclass(frozen=True)
 class Breeding:
-    """The algorithm's settings."""
+    """The algorithm's settings, named as in `GeneticProjection`."""
 
     n_components: int
     population_size: int

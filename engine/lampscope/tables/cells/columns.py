@@ -48,7 +48,8 @@ def mixed_column(cells: Sequence[Any]) -> Any:
     through the guess of a decimal mark.
     """
     figures = [
-        c if type(c) is float or (type(c) is int and abs(c) <= 2**53) else None for c in cells
+        c if type(c) is float or (type(c) is int and abs(c) <= limits.MAX_EXACT) else None
+        for c in cells
     ]
     values = pa.array(figures, pa.float64(), from_pandas=True)
     if figures.count(None) == cells.count(None):

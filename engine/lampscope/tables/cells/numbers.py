@@ -9,6 +9,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from lampscope.tables import limits
+
 MISSING_WORDS = frozenset(
     {"", "?", "na", "n/a", "n.a.", "n.a", "nan", "-nan", "nat", "null", "none", "nil", "missing"}
     | {"-", "--", "---", "–", "—", ".", "..", "...", "\\n", "<na>", "#na", "#n/a", "#n/a n/a"}
@@ -205,7 +207,7 @@ def _rewritten(texts: Any, remarks: list[str]) -> Any:
 def narrowed(numbers: Any) -> Any:
     """Arrow floats as integers if all are whole, for formats that do not tell the two apart."""
     values = numbers.to_numpy(zero_copy_only=False)
-    whole = (np.abs(values) <= 2**53).all() and (values == np.rint(values)).all()
+    whole = (np.abs(values) <= limits.MAX_EXACT).all() and (values == np.rint(values)).all()
     return numbers.cast(pa.int64()) if whole else numbers
 
 

@@ -13,12 +13,12 @@ def hypersphere(dims: int, rows: int, seed: int = 0) -> Floats:
     return points / np.linalg.norm(points, axis=1, keepdims=True)
 
 
-def swiss_rolls(rows: int = 2000, seed: int = 0) -> tuple[Floats, Ints]:
+def swiss_rolls() -> tuple[Floats, Ints]:
     """Points on two swiss rolls, side by side on one axis with a gap between, and each one's roll.
 
     A roll is (t cos t, h, t sin t) for t in [1.5π, 4.5π]; h is in [0, 10] or [13, 23].
     """
-    rng = np.random.default_rng(seed)
+    rows, rng = 2000, np.random.default_rng(0)
     roll = np.arange(rows) * 2 // rows
     # The spiral's length grows as t², so this spreads the points evenly along it.
     t = np.pi * np.sqrt(rng.uniform(1.5**2, 4.5**2, rows))
@@ -37,20 +37,18 @@ def cube_in_4d() -> Floats:
     return np.column_stack([hypercube(3), np.zeros(8)])
 
 
-def circle(rows: int = 100, seed: int = 0) -> Floats:
+def circle() -> Floats:
     """Points on the unit circle in the plane of (1, 0, 1, 0, 1, 0) and (0, 1, 0, 1, 0, 1)."""
-    return np.tile(hypersphere(2, rows, seed), 3) / np.sqrt(3)
+    return np.tile(hypersphere(2, 100), 3) / np.sqrt(3)
 
 
-def tori(
-    count: int = 3, rows: int = 100, seed: int = 0, orthogonal: bool = False
-) -> tuple[Floats, Ints]:
-    """`rows` points on each of `count` tori of radii 6 and 1, and each point's torus.
+def tori(count: int = 3, orthogonal: bool = False) -> tuple[Floats, Ints]:
+    """100 points on each of `count` tori of radii 6 and 1, and each point's torus.
 
     They are turned at random into 6-D and moved apart, or, if `orthogonal`, share their centre
     and each take three dimensions of their own.
     """
-    rng = np.random.default_rng(seed)
+    rows, rng = 100, np.random.default_rng(0)
     parts = []
     for k in range(count):
         around, across = rng.uniform(0, 2 * np.pi, (2, rows))
