@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope import __version__
-from lampscope.study.sources.problem import space_of
 from lampscope_dashboard.cli import problem, shared, terminal
 from lampscope_dashboard.server.listening import listen
 
@@ -159,6 +158,7 @@ def _problem(given: dict[str, Any]) -> Source:
 def _stored(file: Path, given: dict[str, Any]) -> Source:
     from lampscope.study import begin
     from lampscope.study.sources import rows
+    from lampscope.study.sources.problem import space_of
     from lampscope_dashboard import sources
 
     fixed = {"sample", "runs", "seed", "workspace", "fresh", *shared.READING} - {"value"}

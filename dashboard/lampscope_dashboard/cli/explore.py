@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError
-from lampscope.study.sources.problem import batches_of
 from lampscope_dashboard.cli import problem, shared, terminal
 
 if TYPE_CHECKING:
@@ -77,6 +76,7 @@ def command(out: Path | None, runs: int, **given: Any) -> None:
 
 
 def _done(state: "State") -> int:
+    from lampscope.study.sources.problem import batches_of
     from lampscope.workspace.runs import unmerged
 
     batches = batches_of(state)
@@ -99,6 +99,7 @@ def _estimate(runner: "Runner", runs: int) -> str:
 
 def _search(runner: "Runner", runs: int) -> str:
     from lampscope.study.runs import autopilot, loop
+    from lampscope.study.sources.problem import batches_of
     from lampscope.workspace import home
 
     study = runner.study

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError
-from lampscope.study.sources.problem import batches_of
 from lampscope_dashboard.cli import shared, terminal
 
 if TYPE_CHECKING:
@@ -117,6 +116,7 @@ def earlier_results(given: dict[str, Any], space: Any) -> tuple[Any, str, str] |
 def import_once(study: "Study", earlier: tuple[Any, str, str] | None) -> None:
     """Take in what `earlier_results` gave, unless the study has that file's results already."""
     from lampscope.study.runs import loop
+    from lampscope.study.sources.problem import batches_of
 
     if earlier is not None:
         frame, value, source = earlier

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError, quoted
-from lampscope.study.sources import sheets
 from lampscope.wording import listed
 from lampscope_dashboard.cli import shared, terminal
 
@@ -70,7 +69,7 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
     from lampscope.projections.catalog import METHODS, check
     from lampscope.study import export
     from lampscope.study.analysis import fitting
-    from lampscope.study.sources import rows
+    from lampscope.study.sources import rows, sheets
     from lampscope.tables.write import write_table
 
     # What is wrong with the flags alone shows before a large file is read.

@@ -41,7 +41,9 @@ class Objective:
     space : Space
         The parameters. `space.names` lists them, and `space.frame(X)` gives points as a table.
     name : str
+        What the page and reports call it.
     maximize : bool
+        Whether higher values are better.
 
     Examples
     --------
