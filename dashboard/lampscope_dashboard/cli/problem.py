@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError
-from lampscope.study.sources.problem import batches_of
 from lampscope_dashboard.cli import shared, terminal
 
 if TYPE_CHECKING:
@@ -148,6 +147,7 @@ def import_once(
 ) -> None:
     """Take in what `earlier_results` gave, unless the study has that file's results already."""
     from lampscope.study.runs import loop
+    from lampscope.study.sources.problem import batches_of
 
     if earlier is not None:
         frame, value, source = earlier
