@@ -175,3 +175,40 @@ def test_a_stopped_scheduler(refused, tmp_path_factory, monkeypatch):
 )
 def test_bad_input(refused, model, line, cause):
     refused(line, cause)
+
+
+LIMITED = "explore --objective m.py:f --bounds a=0:1,b=0:1 --runs 4 --out o.csv"
+
+
+@pytest.fixture
+def limited(run):
+    body = "time.sleep(0.006)\n    return {'value': a * a + b * b, 'sum': a + b}"
+    Path("m.py").write_text(f"import time\ndef f(a, b):\n    {body}")
+    Path("guesses.csv").write_text("b;a\n0,9;0,8\n1;0,5\n")
+    yield
+    sys.modules.pop("m", None)
+
+
+def test_limits_own_starts_and_the_log(run, limited):
+    line = f"{LIMITED} --limit sum>=1 --start guesses.csv --optimizer SLSQP --evaluations log.csv"
+    assert "Wrote 1 minimum to" in run(line).err
+    best, log = pd.read_csv("o.csv").iloc[0], pd.read_csv("log.csv")
+    assert (best["value"], best["hits"], best["held_by"]) == (pytest.approx(0.5), 4, "sum >= 1")
+    assert log.groupby("run").first()[["a", "b"]][:2].values.tolist() == [[0.8, 0.9], [0.5, 1]]
+    assert "4 runs are done already" in run(line).err and pd.read_csv("log.csv").equals(log)
+    ended = run(f"{LIMITED} --limit sum>=3")
+    assert (
+        "No feasible point was found" in ended.err and "Wrote 0 minima, 1 infeasible" in ended.err
+    )
+
+
+def test_bad_limits_and_starts_are_refused(run, limited, refused):
+    refused(f"{LIMITED} --limit sum", "NAME<=")
+    refused(f"{LIMITED} --start plants.csv", "no column")
+    refused(f"{LIMITED} --worker-wait 600", "without --scheduler")
+    assert 'limit on "smu"' in run(f"{LIMITED} --limit smu<=1", status=2).err
+
+
+def test_an_estimate_heeds_the_budget_and_a_built_in_says_that_it_has_no_log(run):
+    assert "after about 500 evaluations" in run(f"{BIRD} --budget 500 --estimate").out
+    assert "leaves out compiled objectives" in run(f"{BIRD} --runs 5 --evaluations log.csv").err

@@ -18,6 +18,7 @@ from lampscope.study.maps import maps, results, sampling
 from lampscope.study.runs import evidence
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
+from lampscope.study.sources.problem import batches_of
 from lampscope.workspace import records
 from lampscope_dashboard.jobs.manager import Jobs
 from workspace import specimens
@@ -110,7 +111,9 @@ def test_the_exports_hold_what_the_release_exported(tmp_path, name, what):
 
 def test_the_fixtures_hold_every_document_and_status(tmp_path):
     studies = [begin.from_file(copy(name, tmp_path)) for name in NAMES]
-    assert {name for study in studies for name in study.now().documents} >= set(records.FIELDS)
+    assert {name for study in studies for name in study.now().documents} >= set(records.FIELDS) - {
+        "log"
+    }
     query = "SELECT status FROM runs"
     statuses = {status for study in studies for (status,) in study.workspace.db.execute(query)}
     assert statuses == {"waiting", "converged", "budget", "evaluated", "failed"}
@@ -134,3 +137,10 @@ def test_a_table_of_trials(tmp_path):
     assert (genetic.dims, genetic.stopped, genetic.options) == (3, True, {"measure": "global"})
     assert state.job_live.history == ((0, 0.5, None), (1, 0.7, 0.6))
     assert state.setting("axes") == ["drop", "rate"]
+
+
+def test_format_2_names_the_moves_that_format_1_had_sentences_for(tmp_path):
+    batches = batches_of(begin.from_file(copy("search", tmp_path)).now())
+    moves = [None, None, "blend", "blend", None, "sparse", None]
+    assert [batch.move for batch in batches.values()] == moves
+    assert [number for number, batch in batches.items() if batch.memory] == [3, 4]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from lampscope.arrays import Floats
+from lampscope.errors import LampscopeError
 from lampscope.execution.batch import run_batch
 from lampscope.execution.dispatch import Group
 from lampscope.execution.recording import Recorder, unpack_call
@@ -120,6 +121,7 @@ class Runner:
         due = time.monotonic() + gap
         with closing(self._results(wave, settings)) as groups:
             for group in groups:
+                self._refuse_misdeclared([run for _, run in group])
                 open_runs[[index for index, _ in group]] = False
                 with self.study.editing():
                     runs.finish(self.study.workspace, [(wave[i], run) for i, run in group])
@@ -129,6 +131,12 @@ class Runner:
                         loop.merge(self.study, first_open)
                         due = time.monotonic() + gap
                 self._report([run for _, run in group], settings)
+
+    def _refuse_misdeclared(self, group: list[Run]) -> None:
+        """A constraint that never works would fail every run, so the seeds are left waiting."""
+        has_results = self._costs or len(self.study.now().minima)
+        if not has_results and all(run.findings.misdeclared for run in group):
+            raise LampscopeError(group[0].message)
 
     def _results(
         self, wave: list[runs.StoredRun], settings: RunSettings
