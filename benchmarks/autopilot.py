@@ -24,7 +24,7 @@ from scipy.optimize import basinhopping
 from scipy.spatial.distance import pdist, squareform
 
 import lampscope as ls
-from harness import best_time, report
+from harness import best_time, finish, report
 from lampscope.problems.builtin import BUILTIN
 from lampscope.projections.evolution_strategy import rank_weights
 from lampscope.strategies import moves as autopilot_moves
@@ -243,8 +243,9 @@ def main():
 
     state = ls.Exploration(ls.objective("rastrigin", 20)).start(100_000)._study.now()
     seconds = best_time(lambda: autopilot.propose(state))
-    report(f"suggest a box among {len(state.ledger):,} minima", 1000 * seconds, "ms")
+    report(f"suggest a box among {len(state.minima):,} minima", 1000 * seconds, "ms")
 
 
 if __name__ == "__main__":
     main()
+    finish()

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError
+from lampscope.study.sources.problem import batches_of
 from lampscope_dashboard.cli import problem, shared, terminal
 
 if TYPE_CHECKING:
@@ -41,7 +42,8 @@ def command(out: Path | None, runs: int, **given: Any) -> None:
     elif not given["estimate"]:
         raise LampscopeError("Name a file for the minima with --out, such as --out minima.csv.")
     problem.check(given)
-    shared.refuse(["same_model"] * (not given["workspace"]), "without --workspace")
+    if not given["workspace"]:
+        shared.refuse(["same_model"], "without --workspace")
     from lampscope.optimizers.local import RunSettings
     from lampscope.study import begin
     from lampscope.study.runs import loop
@@ -75,12 +77,11 @@ def command(out: Path | None, runs: int, **given: Any) -> None:
 
 
 def _done(state: "State") -> int:
-    from lampscope.study.sources import rows
     from lampscope.workspace.runs import unmerged
 
-    batches = rows.batches(state)
-    finished = [*state.ledger.runs, *unmerged(state.workspace)]
-    return sum(batches[run.batch]["origin"] != "imported" for run in finished)
+    batches = batches_of(state)
+    finished = [*state.minima.runs, *unmerged(state.workspace)]
+    return sum(batches[run.batch].origin != "imported" for run in finished)
 
 
 def _estimate(runner: "Runner", runs: int) -> str:
@@ -92,22 +93,22 @@ def _estimate(runner: "Runner", runs: int) -> str:
     evaluations, seconds = loop.cost(state, runner.objective, runner.settings)
     timed = f" and {wording.duration(left * seconds)} of one worker's time" if seconds else ""
     needed = f"{left:,} runs need about {left * evaluations:,.0f} evaluations{timed}."
-    return f"{done:,} runs are done already. " * bool(done) + (needed if left else "None is left.")
+    earlier = f"{done:,} runs are done already. " if done else ""
+    return earlier + (needed if left else "None is left.")
 
 
 def _search(runner: "Runner", runs: int) -> str:
     from lampscope.study.runs import autopilot, loop
-    from lampscope.study.sources import rows
     from lampscope.workspace import home
 
     study = runner.study
     loop.settle(study)
     before = study.now()
     assert study.workspace.path is not None
-    home.remember(study.workspace.path, before["about"]["title"])
-    if sys.stderr.isatty() or (_done(before) and len(before.ledger)):
+    home.remember(study.workspace.path, before.about.title)
+    if sys.stderr.isatty() or (_done(before) and len(before.minima)):
         terminal.say([_estimate(runner, runs)])
-    if not rows.batches(before):
+    if not batches_of(before):
         loop.queue_random(study, min(runs, max(10, runs // 4)))
     with terminal.progress_bar(runner.objective.name, interruptible=True) as bar:
         runner.callback, runner.should_stop = bar, bar.interrupted
@@ -120,13 +121,13 @@ def _write(state: "State", outcome: str, out: Path) -> None:
     from lampscope.study.sources import rows
     from lampscope.tables.write import write_table
 
-    ledger = state.ledger
-    if ledger.runs and not len(ledger):
+    minima = state.minima
+    if minima.runs and not len(minima):
         raise LampscopeError(
-            f"Every run failed (--fresh tries them again). The last: {ledger.runs[-1].message}"
+            f"Every run failed (--fresh tries them again). The last: {minima.runs[-1].message}"
         )
-    if not len(ledger):
+    if not len(minima):
         raise LampscopeError(outcome)
     write_table(export.minima_frame(state), out)
-    written = f"Wrote {len(ledger):,} {rows.optima(state, len(ledger))} to {out}."
+    written = f"Wrote {len(minima):,} {rows.ranking(state).noun(len(minima))} to {out}."
     terminal.say([outcome, written, f"Work is kept in {state.workspace.path}"])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from lampscope.errors import LampscopeError, quoted
+from lampscope.study.sources import sheets
 from lampscope.wording import listed
 from lampscope_dashboard.cli import shared, terminal
 
@@ -76,8 +77,10 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
     chosen = METHODS.get(method) or check(method, 0, 0)
     options = dict(each.split("=", 1) for each in given["options"])
     chosen.settings(options)
-    shared.refuse(["matrix"] * (not chosen.linear), f"to {chosen.title}, which is not linear")
-    shared.refuse(["weights"] * (not chosen.weighted), f"to {chosen.title}")
+    if not chosen.linear:
+        shared.refuse(["matrix"], f"to {chosen.title}, which is not linear")
+    if not chosen.weighted:
+        shared.refuse(["weights"], f"to {chosen.title}")
     study, weights = _study(file, given)
     state = study.now()
     fitting.check(state, method)
@@ -96,7 +99,7 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
         key = fitting.keep(study, state, method, found)
         write_table(export.matrix_frame(study.now(), key), matrix)
     facts = {found.fitness or "Score": found.score} | found.facts
-    terminal.say([*state["about"]["notes"], *rows.encoder(state).notes, *found.notes])
+    terminal.say([*state.about.notes, *sheets.encoder(state).notes, *found.notes])
     terminal.say(f"{name}: {value:.6g}" for name, value in facts.items() if value is not None)
     added = listed(mapped.columns[-given["dims"] :])
     terminal.say([f"Wrote {len(mapped):,} rows to {out}, with the map in {added}."])
