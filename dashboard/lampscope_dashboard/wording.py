@@ -1,10 +1,15 @@
 """Numbers and users' text, as they are shown."""
 
 import html
+from collections import defaultdict
+from collections.abc import Sequence
+from os.path import commonprefix
 from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from lampscope.wording import short
 
 _CELL_DIGITS = 6
 
@@ -49,9 +54,45 @@ def duration(seconds: float) -> str:
     return f"{seconds:.0f} s" if seconds >= 10 else f"{number(seconds, 2)} s"
 
 
-def short(text: str, most: int = 28) -> str:
-    """`text`, cut in the middle, since long names tend to differ at their ends."""
-    return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-(most // 2) :]}"
+def shorten(names: Sequence[str], most: int = 28) -> list[str]:
+    """The names cut to `most` letters, such that those which differ still do."""
+    cuts = {name: short(name, most) for name in names}
+    for alike in _clashes(cuts):
+        start = len(commonprefix(alike))  # noqa: RUF071 (these are names, not paths)
+        cuts |= {name: _around(name, start, most) for name in alike}
+    # Names may differ in more places than there is room for. Those are numbered.
+    clashing = [name for alike in _clashes(cuts) for name in alike]
+    taken, number = set(cuts.values()), 0
+    for name in clashing:
+        while cuts[name] in taken:
+            number += 1
+            cuts[name] = f"{name[: max(1, most - 2 - len(str(number)))]}…#{number}"
+        taken.add(cuts[name])
+    return [cuts[name] for name in names]
+
+
+def _clashes(cuts: dict[str, str]) -> list[list[str]]:
+    """The groups of names that were cut to the same text."""
+    groups = defaultdict(list)
+    for name, cut in cuts.items():
+        groups[cut].append(name)
+    return [group for group in groups.values() if len(group) > 1]
+
+
+def _around(name: str, start: int, most: int) -> str:
+    """The head of a name, and the part of it around the letter at `start`."""
+    if len(name) <= most:
+        return name
+    head = max(1, most // 3)
+    room = max(1, most - head - 2)
+    # The whole word that differs says more than its last letters.
+    word = max(name.rfind(gap, 0, start) for gap in " _-./") + 1
+    first = max(word, start - room // 2)
+    if first <= head:
+        return f"{name[: most - 1]}…"
+    if first + room + 1 >= len(name):
+        return f"{name[:head]}…{name[-room - 1 :]}"
+    return f"{name[:head]}…{name[first : first + room]}…"
 
 
 def literal(text: str) -> str:

@@ -12,6 +12,11 @@ def listed(names: Iterable[object], most: int = 6) -> str:
     return f"{shown} and {len(every) - most:,} more" if len(every) > most else shown
 
 
+def short(name: str, most: int = 28) -> str:
+    """`name` for a label, cut in the middle, since long names tend to differ at their ends."""
+    return name if len(name) <= most else f"{name[: most // 2 - 1]}…{name[-(most // 2) :]}"
+
+
 def counted(count: int, noun: str) -> str:
     """`count` with `noun`, in the plural where needed."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"

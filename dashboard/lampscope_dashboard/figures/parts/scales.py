@@ -12,9 +12,12 @@ from lampscope.study.sources import rows
 from lampscope.study.sources.columns import as_floats, is_numeric
 from lampscope.study.state import State, derived
 from lampscope_dashboard import preferences, wording
+from lampscope_dashboard.figures.parts import categories
 
 KINDS = {"linear": "Linear", "log": "Logarithmic", "rank": "Rank", "best": "Best share"}
 MOST_CATEGORIES = 200
+#: Differences below this share of a number's size are taken for rounding.
+_ROUNDING = 1e-14
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,7 @@ class Scale:
     """`knots` are values at even steps from 0 to 1, after log(sign * value - origin) if `log`.
 
     Values past the ends are held there. A scale of `categories` puts each in the middle of a band.
+    Values within `noise` of one another share a rank, so that rounding sets no rows apart.
     """
 
     kind: str
@@ -30,6 +34,7 @@ class Scale:
     origin: float = 0.0
     sign: float = 1.0
     categories: tuple[str, ...] = ()
+    noise: float = 0.0
 
     def places(self, values: Any) -> Floats:
         if self.kind == "category":
@@ -37,6 +42,8 @@ class Scale:
             at = np.append(pd.Index(self.categories).get_indexer(names), -1)[codes]
             return np.where(at >= 0, (at + 0.5) / max(1, len(self.categories)), np.nan)
         x = as_floats(values) if isinstance(values, pd.Series) else np.asarray(values, float)
+        if self.kind == "rank":
+            x = _snapped(x, self.knots, self.noise)
         if self.log:
             x = self.sign * np.log(np.maximum(self.sign * x - self.origin, 1e-300))
         steps = np.linspace(0, 1, len(self.knots))
@@ -48,6 +55,13 @@ class Scale:
     def values(self, places: Any) -> Floats:
         x = np.interp(places, np.linspace(0, 1, len(self.knots)), self.knots)
         return self.sign * (np.exp(self.sign * x) + self.origin) if self.log else x
+
+    @property
+    def axis_type(self) -> str | None:
+        """The type of Plotly axis that spaces values as this scale does, if there is one."""
+        if self.kind == "log":
+            return "log" if self.origin == 0 and self.sign > 0 else None
+        return "linear" if self.kind in ("linear", "best") else None
 
     def ticks(self, count: int = 5) -> list[tuple[float, str]]:
         """Places with their labels, at round values."""
@@ -74,9 +88,18 @@ class Scale:
     def held_ends(self, values: Floats) -> list[tuple[float, str]]:
         """A tick for each end at which some of `values` are held from beyond it."""
         low, high = self.values([0, 1])
-        slack = 1e-9 * (high - low)
-        ends = [(0.0, f"≤{wording.number(low, 3)}")] * bool((values < low - slack).any())
-        return ends + [(1.0, f"≥{wording.number(high, 3)}")] * bool((values > high + slack).any())
+        slack, ends = max(1e-9 * (high - low), self.noise), []
+        if (values < low - slack).any():
+            ends.append((0.0, f"≤{wording.number(low, 3)}"))
+        if (values > high + slack).any():
+            ends.append((1.0, f"≥{wording.number(high, 3)}"))
+        return ends
+
+
+def _snapped(values: Floats, knots: Floats, noise: float) -> Floats:
+    """Each value as the lowest knot that lies within `noise` of it, if one does."""
+    nearest = knots[np.minimum(np.searchsorted(knots, values - noise), len(knots) - 1)]
+    return np.where(np.abs(nearest - values) <= noise, nearest, values)
 
 
 def _round_step(least: float) -> float:
@@ -84,30 +107,49 @@ def _round_step(least: float) -> float:
     return float(next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least))
 
 
-def numeric(values: Floats, kind: str = "linear", sign: float = 1.0, share: float = 0.8) -> Scale:
+def numeric(
+    values: Floats, kind: str = "linear", sign: float = 1.0, share: float = 0.8, noise: float = 0.0
+) -> Scale:
     """A scale over `values`, of which a lower `sign` * value is better.
 
     "best" spans the best `share` of them. "auto" is that too if a few stand far from the rest.
+    No scale magnifies differences that are below `noise`, or in the numbers' last digits.
     """
     known = np.clip(values[np.isfinite(values)], -1e300, 1e300)
     low, high = (known.min(), known.max()) if len(known) else (0.0, 0.0)
-    if not high - low > 1e-13 * max(abs(low), abs(high), 1e-280):
-        reach = abs(low) or 1.0
+    if not high - low > max(noise, 10 * _ROUNDING * max(abs(low), abs(high), 1e-280)):
+        reach = abs(low) if abs(low) > 1e3 * noise else max(1.0, 1e3 * noise)
         return Scale("linear", np.array([low - reach, high + reach]))
     if kind == "rank":
-        return Scale(kind, np.quantile(known, np.linspace(0, 1, 257)))
-    if kind == "log" and low > 0:
+        knots = np.quantile(known, np.linspace(0, 1, 257))
+        noise = max(noise, _ROUNDING * float(np.median(np.abs(knots))))
+        return Scale(kind, _snapped(knots, knots, noise), noise=noise)
+    if kind == "log" and low > noise:
         return Scale(kind, np.log([low, high]), log=True)
     if kind == "log":
         # With no positive values to take it of, the logarithm is of the distance from the best.
         gaps = sign * known - (sign * known).min()
-        origin = (sign * known).min() - max(np.quantile(gaps, 0.05), 1e-4 * gaps.max())
+        origin = (sign * known).min() - max(np.quantile(gaps, 0.05), 1e-4 * gaps.max(), noise)
         return Scale(kind, sign * np.log(sign * np.array([low, high]) - origin), True, origin, sign)
     if kind in ("best", "auto"):
         best, cut = sign * np.quantile(sign * known, [0, share], method="lower")
-        if cut != best and (kind == "best" or high - low > 10 * abs(cut - best)):
+        differ = abs(cut - best) > max(noise, 10 * _ROUNDING * abs(best))
+        if differ and (kind == "best" or high - low > 10 * abs(cut - best)):
             return Scale("best", np.sort([best, cut]))
     return Scale("linear", np.array([low, high]))
+
+
+@derived("minima")
+def value_noise(state: State) -> float:
+    """How far apart local runs may end at equal optima: a tiny share of how far they descend."""
+    recent = state.minima.runs[-1_000:]
+    values = np.array([run.value for run in recent])
+    descents = np.abs(np.array([run.seed_value for run in recent]) - values)
+    if not (known := np.isfinite(descents)).any():
+        return 0.0
+    # Starts may lie many orders of magnitude above the optima, whose differences are then real.
+    most = 1e-7 * max(1.0, np.median(np.abs(values[known])))
+    return float(min(1e-9 * np.median(descents[known]), most))
 
 
 def fits_an_axis(column: pd.Series) -> bool:
@@ -125,10 +167,10 @@ def of_column(state: State, name: str) -> Scale:
         # Seeds may take a choice that no row has yet.
         column = pd.Series(pd.Categorical.from_codes(range(len(choices)), list(choices)))
     if not is_numeric(column) or (name == recipe.label and column.nunique() <= 30):
-        return Scale("category", categories=tuple(labels.as_categories(column)[1]))
+        return Scale("category", categories=tuple(categories.of_column(state, name, column)[1]))
     if name == recipe.value:
         kind, share = (preferences.get(state, key) for key in ("value_scale", "best_share"))
-        return numeric(as_floats(column), kind, rows.ranking(state).sign, share)
+        return numeric(as_floats(column), kind, rows.ranking(state).sign, share, value_noise(state))
     kind = preferences.get(state, "axis_scales").get(
         name, "log" if name in recipe.log else "linear"
     )

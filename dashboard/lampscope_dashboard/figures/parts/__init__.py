@@ -1,0 +1,1 @@
+"""What the figures share: layout, scales, colours, marks, legends and tooltips."""

@@ -1,0 +1,40 @@
+"""Small scatter plots side by side, as the scatter matrix and Compare draw them."""
+
+import numpy as np
+
+from lampscope.arrays import Floats, Ints
+from lampscope.study.state import State
+from lampscope_dashboard.figures.parts import charts, dots
+from lampscope_dashboard.figures.parts.charts import Json, Look
+
+#: On the page, more dots than this are left to the canvas, since Plotly would lag behind a brush.
+MOST_DOTS = 1_500
+
+
+def ground(look: Look) -> str:
+    """The colour of a cell. It is translucent, because the canvas lies beneath it."""
+    return charts.translucent(look.theme.muted, 0.07)
+
+
+def traces(
+    state: State, look: Look, at: Ints, places: Floats, size: float, total: int
+) -> list[Json]:
+    """The dots of the rows `at`, of which seeds count down from -1, in a figure of `total` dots.
+
+    A trace that is left to the canvas is hidden, and has the dots' size in its `meta`.
+    """
+    # The rows that matter most come first, and are drawn last.
+    at, places = at[::-1], places[::-1]
+    x, y, real = places[:, 0], places[:, 1], at >= 0
+    found = dots.seeds(state, look, -1 - at[~real], {"x": x[~real], "y": y[~real]}, size)
+    if look.alone or total <= MOST_DOTS:
+        return dots.rows(state, look, at[real], {"x": x[real], "y": y[real]}, size) + found
+    hidden = {
+        "x": x[real].astype(np.float32),
+        "y": y[real].astype(np.float32),
+        "customdata": at[real],
+        "mode": "none",
+        "hoverinfo": "skip",
+        "meta": {"canvas": size},
+    }
+    return [hidden, *found]
