@@ -7,13 +7,26 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import numpy as np
 
-_BUSY = "lampscope.scene.summary.flags.includes('busy')"
-_STILL = "lampscope.idle() && !document.querySelector('[data-dash-is-loading]')"
-_ANSWERED = f"async () => {_BUSY} && (await import('/assets/js/core/server.js')).sync()"
+from lampscope.study import begin
+from lampscope.study.maps import maps
+from lampscope.study.selection import selection
+from lampscope.workspace import home
+
+_BUSY = "lampscope.page.revision.busy"
+_STILL = "lampscope.idle()"
+# A running job leaves a slow machine no idle moment, so then a page is given a pulse and a second.
+_CAUGHT_UP = """async () => {
+    await lampscope.pulse();
+    const end = performance.now() + 1000;
+    while (!lampscope.idle() && performance.now() < end) await new Promise((wake) => setTimeout(wake, 5));
+}"""
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
+#: The folders of the servers that have been started, in which a page's workspace can be found.
+_HOMES = []
 
 
 def chromium_path(playwright):
@@ -31,10 +44,10 @@ def launch(playwright, *flags):
 
 
 @contextmanager
-def serving(home, *arguments, cwd=None, python=sys.executable):
+def serving(folder, *arguments, cwd=None, python=sys.executable):
     """The `lampscope` command on a free loopback port. Gives its process, with `url`."""
     command = [python, "-m", "lampscope_dashboard", "--no-browser", "--port", "0"]
-    environment = {**os.environ, "LAMPSCOPE_HOME": str(home)}
+    environment = {**os.environ, "LAMPSCOPE_HOME": str(folder)}
     with subprocess.Popen(
         [*command, *map(str, arguments)],
         stdout=subprocess.PIPE,
@@ -46,6 +59,7 @@ def serving(home, *arguments, cwd=None, python=sys.executable):
             line = process.stdout.readline()
             assert line.startswith("Lampscope is at "), f"The server did not start: {line!r}"
             process.url = line.split()[-1]
+            _HOMES.append(Path(folder))
             yield process
         finally:
             process.send_signal(signal.SIGTERM)
@@ -56,6 +70,7 @@ class Tab:
 
     def __init__(self, page, url, jobs=True):
         self.page, self.problems, self.requests = page, [], []
+        self._studies = {}
         self.origin = "/".join(url.split("/")[:3])
         page.set_default_timeout(45_000)
         page.on("console", lambda said: said.type == "error" and self.problems.append(said.text))
@@ -71,18 +86,18 @@ class Tab:
 
     def settle(self, jobs=True):
         """Wait until the page has its answers, and with `jobs` until no job runs."""
-        # On a slow machine a running job leaves the page no idle moment. Syncs keep their order,
-        # so then it is enough to wait for one more.
         ready = f"{_STILL} && !{_BUSY}" if jobs else f"{_STILL} || {_BUSY}"
         for _ in range(2):
-            self.page.wait_for_function(f"() => window.lampscope?.scene.summary && ({ready})")
-            if not jobs:
-                self.page.evaluate(_ANSWERED)
+            self.page.wait_for_function(
+                f"() => window.lampscope?.page.revision.workspace && ({ready})"
+            )
+            if not jobs and self.page.evaluate(_BUSY):
+                self.page.evaluate(_CAUGHT_UP)
             self.page.evaluate(_PAINTED)
 
     def js(self, expression, argument=None):
-        """Evaluate an expression, which may use `scene`, `views` and `argument`."""
-        function = f"(argument) => {{ const {{ scene, views }} = lampscope; return {expression}; }}"
+        """Evaluate an expression, which may use `page`, `views` and `argument`."""
+        function = f"(argument) => {{ const {{ page, views }} = lampscope; return {expression}; }}"
         return self.page.evaluate(function, argument)
 
     def click(self, selector, jobs=True, **options):
@@ -102,7 +117,7 @@ class Tab:
 
     def set(self, setting, value):
         """Choose in a setting's menu, or type in its field."""
-        control = self.page.locator(f'[data-setting="{setting}"]')
+        control = self.page.locator(f"#setting-{setting.replace('.', '-')}")
         if control.evaluate("(node) => node.tagName") == "SELECT":
             control.select_option(value)
         else:
@@ -118,19 +133,19 @@ class Tab:
     def open(self, title):
         """Open a sample afresh."""
         self.press("Open")
-        self.page.check("#fresh")
+        self.page.check("#fresh input")
         self.click(f"#open-dialog .two > .section button:has(span:text-is('{title}'))")
 
     def open_problem(self, name="bird", dims=20):
         self.press("Open")
-        self.page.check("#fresh")
+        self.page.check("#fresh input")
         self.page.select_option("#problem", name)
         self.page.fill("#dims", str(dims))
         self.press("Explore")
 
     def upload(self, *paths):
         self.press("Open")
-        self.page.check("#fresh")
+        self.page.check("#fresh input")
         self.choose_file("Choose a file", *paths)
 
     def choose_file(self, button, *paths):
@@ -149,7 +164,7 @@ class Tab:
     def export(self, what, format="csv"):
         self.press("Export")
         self.page.select_option("#format", format)
-        return self.download(f"#export-dialog [data-args*='\"{what}\"']")
+        return self.download(f"#export-dialog [data-args={what}]")
 
     def at(self, view, x, y):
         """The pixels of a view at shares of its width and height."""
@@ -178,28 +193,55 @@ class Tab:
 
     def places(self, view="map"):
         """Where a view has drawn each row, in its pixels."""
-        found = "Array.from(scene.rows.ids, (_, row) => views[argument].cloud.locate(row))"
-        return np.array(self.js(found, view), dtype=float)
+        return np.array(self.js("views[argument].places()", view), dtype=float)
 
     def array(self, expression):
         return np.array(self.js(f"Array.from({expression})"))
 
     @property
+    def workspace(self):
+        return self.js("page.revision.workspace")
+
+    @property
+    def study(self):
+        """The page's workspace, opened from its file as a script would."""
+        key = self.workspace
+        if key not in self._studies:
+            entries = (each / "recent" / key for each in [*_HOMES, home.folder("recent").parent])
+            location = next(each for each in entries if each.exists()).read_bytes().split(b"\0")[0]
+            self._studies = {key: begin.from_file(Path(os.fsdecode(location)))}
+        return self._studies[key]
+
+    @property
+    def state(self):
+        return self.study.now()
+
+    @property
     def positions(self):
-        return self.array("scene.map.positions").reshape(-1, 2)
+        return maps.current(self.state).Y
+
+    @property
+    def controls(self):
+        return maps.current(self.state).controls
 
     @property
     def selected(self):
-        return np.flatnonzero(self.array("scene.selection.mask"))
+        return np.flatnonzero(selection.mask(self.state))
 
     def text(self, selector):
         return self.page.locator(selector).first.inner_text()
 
     @contextmanager
     def counting(self):
-        """Gives a list that ends up with the block's requests, less idle looks for news."""
+        """Gives a list that ends up with the block's requests, less the pulses that look for news.
+
+        A callback is named by its first Input, and any other request by its path.
+        """
         start, made = len(self.requests), []
         yield made
         for request in self.requests[start:]:
-            is_look = request.url.endswith("/sync") and not request.post_data_json.get("action")
-            made += [] if is_look else [request.url.removeprefix(self.origin)]
+            name = urlsplit(request.url).path
+            if name.endswith("/_dash-update-component"):
+                name = request.post_data_json["inputs"][0]["id"]
+            if name != "pulse":
+                made.append(name)

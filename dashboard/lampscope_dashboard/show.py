@@ -311,17 +311,18 @@ _jobs: list[Any] = []
 
 
 def _serve(path: Path, objective: Objective | None, port: int, framed: bool) -> str:
-    from lampscope_dashboard.desk import Desk
     from lampscope_dashboard.jobs.manager import Jobs
     from lampscope_dashboard.server.listening import listen
     from lampscope_dashboard.server.serve import serve
+    from lampscope_dashboard.server.site import Site
+    from lampscope_dashboard.workspaces import OpenWorkspaces
 
     # That folder is removed even if the script is killed.
     tempfile.tempdir = processes.scratch_folder
-    desk = Desk(Jobs())
-    _jobs.append(desk.jobs)
-    desk.add(begin.from_file(path), objective=objective)
-    return serve(desk, listen("127.0.0.1", port), framed)
+    workspaces = OpenWorkspaces(Jobs())
+    _jobs.append(workspaces.jobs)
+    workspaces.add(begin.from_file(path), objective=objective)
+    return serve(workspaces, listen("127.0.0.1", port), Site(framed_by="any" if framed else "none"))
 
 
 def _stop() -> None:

@@ -1,39 +1,47 @@
-"""Controls that declare what they do in data attributes, which assets/js/core/bind.js acts on.
+"""The page's controls, as Dash components.
 
-act      an action of the server's, with `args`      do       a command of the page's own
-setting  the setting that the control shows          choices  the list that fills a menu
-when     shown only if these flags hold ("!" is not) needs    enabled only if they hold
-text     the text of the summary that it shows       source   the field whose text it sends
-focus    the field that takes the focus when it is pressed
+assets/js/core/controls.js hands their events to Dash in order, as these keywords say:
+
+clicks   the button's `n_clicks` is a callback's Input     sends    the Store that takes its gesture
+args     the gesture's arguments; a field adds its value   fields   more arguments, by fields' ids
+selects  the gesture has the selection's `mode` too        closes   success closes its dialog
+do       a command of the page's own, given `args`         focus    the field that takes the focus
 """
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from dash import html
+from dash import dcc, html
+
+_PLAIN = {
+    *("id", "title", "role", "tabIndex", "style", "hidden", "open", "disabled"),
+    *("value", "selected", "label", "htmlFor", "scope", "type"),
+}
+_INPUT_PROPS = ("placeholder", "min", "max", "step", "maxLength", "persistence")
+_GRAPH_CONFIG = {
+    "displayModeBar": False,
+    "showSendToCloud": False,
+    "doubleClick": False,
+    "showTips": False,
+}
+#: Titles by value, or else triples of a value, its title and its heading, which may be "".
+Options = Mapping[str, str] | Iterable[Sequence[str]]
 
 
 def tag(kind: str, *children: Any, css: str | None = None, **given: Any) -> Any:
     """An HTML element. `aria_x` becomes aria-x; any name that Dash does not know becomes data-."""
-    element = getattr(html, kind)
-    props: dict[str, Any] = {"className": css, "disable_n_clicks": True}
+    props = {"className": css, "disable_n_clicks": True}
     for name, value in given.items():
         if name in _PLAIN:
             props[name] = value
         elif name.startswith("aria_"):
             props[name.replace("_", "-")] = str(value).lower() if isinstance(value, bool) else value
-        elif value is not None:
+        elif value is not None and value is not False:
             props[f"data-{name}"] = value if isinstance(value, str) else json.dumps(value)
     content = [child for child in children if child is not None]
     props = {name: value for name, value in props.items() if value is not None}
-    return element(content[0] if len(content) == 1 else content or None, **props)
-
-
-_PLAIN = {
-    *("id", "title", "role", "tabIndex", "style", "hidden", "open"),
-    *("value", "selected", "label", "htmlFor", "scope", "type"),
-}
+    return getattr(html, kind)(content[0] if len(content) == 1 else content or None, **props)
 
 
 def box(css: str, *children: Any, **given: Any) -> Any:
@@ -47,6 +55,19 @@ def note(*children: Any, **given: Any) -> Any:
 def empty(words: str) -> Any:
     """What a view says in its middle while it has nothing to show."""
     return box("empty", tag("P", words))
+
+
+def graph(id: str, **config: Any) -> Any:
+    """A Plotly graph that fills its parent. It is blank until a callback gives it a figure."""
+    hidden = {"visible": False}
+    blank = {"xaxis": hidden, "yaxis": hidden, "paper_bgcolor": "#0000", "plot_bgcolor": "#0000"}
+    return dcc.Graph(
+        id=id,
+        figure={"data": [], "layout": blank},
+        config=_GRAPH_CONFIG | config,
+        responsive=True,
+        style={"height": "100%"},
+    )
 
 
 def icon(name: str) -> Any:
@@ -65,49 +86,46 @@ def choice(name: str, detail: str, **given: Any) -> Any:
     return button(tag("Span", name), tag("Small", detail), css="choice", **given)
 
 
-def select(
-    options: Mapping[str, str] | None = None, current: str | None = None, **given: Any
+def select(options: Options = (), current: str | None = None, **given: Any) -> Any:
+    """A native menu. dcc.Dropdown cannot be given a name for a screen reader."""
+    if isinstance(options, Mapping):
+        options = [(value, title, "") for value, title in options.items()]
+    groups: dict[str, list[Any]] = {"": []}
+    for value, title, heading in options:
+        option = tag("Option", title, value=value, selected=value == current or None)
+        groups.setdefault(heading, []).append(option)
+    plain = groups.pop("")
+    headed = (tag("Optgroup", *members, label=heading) for heading, members in groups.items())
+    return tag("Select", *plain, *headed, current=current, **given)
+
+
+def text_input(
+    id: str, type: str = "text", value: Any = None, label: str | None = None, **given: Any
 ) -> Any:
-    items = (
-        tag("Option", title, value=value, selected=value == current or None)
-        for value, title in (options or {}).items()
+    """A dcc.Input. Outside a `field` it needs a `label`, which only screen readers show."""
+    props = {name: given.pop(name) for name in _INPUT_PROPS if name in given}
+    control = dcc.Input(
+        id=id, type=type, value=value, debounce=True, persistence_type="memory", **props
     )
-    return tag("Select", *items, current=current, **given)
-
-
-def native_input(**attributes: Any) -> Any:
-    """A native input. Dash has no plain one, so the page builds it from these attributes."""
-    named = {name.replace("_", "-"): value for name, value in attributes.items()}
-    return tag("Span", css="input", input=named)
+    if label is None:
+        return tag("Span", control, css="input", **given)
+    return tag("Label", tag("Span", label, css="unseen"), control, css="input", **given)
 
 
 def field(title: str, control: Any, hint: str | None = None, **given: Any) -> Any:
     return tag("Label", tag("Span", title), control, css="field", title=hint, **given)
 
 
-def menu(title: str, setting: str, options: Mapping[str, str] | None = None, **given: Any) -> Any:
-    """A setting's menu. Without `options`, the list of choices under its name fills it."""
-    control = select(options, setting=setting, choices=None if options else setting)
-    return field(title, control, **given)
+def switch(title: str, is_on: bool, **given: Any) -> Any:
+    """With `sends`, its gesture has the other state as its value."""
+    given |= {"type": "button", "role": "switch", "aria_checked": is_on}
+    return tag("Button", title, css="switch", **given)
 
 
-def number(title: str, setting: str, blank: str = "", step: Any = 1, **given: Any) -> Any:
-    control = native_input(type="number", data_setting=setting, placeholder=blank, step=step, min=0)
-    return field(title, control, **given)
-
-
-def switch(title: str, setting: str, **given: Any) -> Any:
-    knob = tag("Span", css="knob", aria_hidden=True)
-    given |= {"type": "button", "role": "switch", "aria_checked": False, "setting": setting}
-    return tag("Button", tag("Span", title), knob, css="switch", **given)
-
-
-def entry(field_id: str, label: str, verb: str, act: str, **given: Any) -> Any:
-    """A text field with the button that sends its text."""
-    text = native_input(
-        id=field_id, type="text", placeholder=label, aria_label=label, maxlength=100
-    )
-    return box("row entry", text, button(verb, act=act, source=field_id, **given))
+def entry(field_id: str, label: str, verb: str, **given: Any) -> Any:
+    """A text field with the button that sends its text. The text outlasts a redrawing."""
+    text = text_input(field_id, label=label, placeholder=label, maxLength=100, persistence=True)
+    return box("row entry", text, button(verb, fields={"text": field_id}, **given))
 
 
 def section(title: str, *children: Any, **given: Any) -> Any:
@@ -122,11 +140,10 @@ def swatch(colour: str) -> Any:
     return tag("Span", css="swatch", style={"background": colour})
 
 
-def dialog(name: str, title: str, *children: Any) -> Any:
+def dialog_parts(title: str, *children: Any) -> list[Any]:
     head = box("dialog-head", tag("H2", title), icon_button("close", "Close", do="close"))
     problem = tag("P", css="dialog-error", role="alert")
-    body = box("dialog-body", *children, tabIndex=0)
-    return tag("Dialog", head, problem, body, id=f"{name}-dialog", aria_label=title)
+    return [head, problem, box("dialog-body", *children, tabIndex=0)]
 
 
 def tabs(group: str, titles: Mapping[str, str]) -> Any:
@@ -145,7 +162,6 @@ def tabs(group: str, titles: Mapping[str, str]) -> Any:
     return box("tabs", *buttons, role="tablist", group=group)
 
 
-def tab_panel(name: str, *children: Any, css: str = "") -> Any:
-    return box(
-        css, *children, id=f"{name}-body", tab=name, role="tabpanel", aria_labelledby=f"{name}-tab"
-    )
+def tab_panel(name: str, *children: Any, css: str = "", **given: Any) -> Any:
+    given |= {"role": "tabpanel", "aria_labelledby": f"{name}-tab"}
+    return box(css, *children, id=f"{name}-body", tab=name, **given)

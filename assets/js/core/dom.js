@@ -44,3 +44,5 @@ export function debounce(work, delay) {
     timer = setTimeout(work, delay, ...given);
   };
 }
+
+export const pause = (delay = 0) => new Promise((wake) => setTimeout(wake, delay));

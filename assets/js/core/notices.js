@@ -13,7 +13,7 @@ function expire() {
   else dismiss();
 }
 
-/** An edit that works makes an open dialog's complaint about an earlier one stale. */
+/** A new edit makes an open dialog's complaint about an earlier one stale. */
 export const clearDialogError = () => document.querySelector("dialog[open] .dialog-error")?.replaceChildren();
 
 export function notify(text, isError = false) {

@@ -16,6 +16,7 @@ from lampscope import __version__
 from lampscope.study.sources.problem import space_of
 from lampscope_dashboard.cli import problem, shared, terminal
 from lampscope_dashboard.server.listening import listen
+from lampscope_dashboard.server.site import Site, base_path
 
 if TYPE_CHECKING:
     from lampscope.problems.objective import Objective
@@ -42,6 +43,13 @@ Other commands, each with its own --help:
     help="By default 8050. If it is busy, the next that is free.",
 )
 @click.option("--host", default="127.0.0.1", help="Any other than loopback needs a token.")
+@click.option("--base-path", default="/", metavar="PATH", help="Where a reverse proxy shows it.")
+@click.option(
+    "--trusted-host",
+    multiple=True,
+    metavar="NAME",
+    help="A proxy's name, which then needs no token.",
+)
 @click.option("--no-browser", is_flag=True, help="Only print the address.")
 @click.option("--sample", metavar="NAME", help="Open a sample, such as cars or sphere-5d.")
 @click.option("--runs", type=click.IntRange(0, 10**6), metavar="N", help="The first random starts.")
@@ -55,6 +63,7 @@ def command(host: str, port: int, no_browser: bool, **given: Any) -> None:
     The same source resumes its earlier work.
     """
     title = "Starting (the first start compiles, and takes longer)"
+    site = Site(base_path(given["base_path"], "--base-path"), trusted_hosts=given["trusted_host"])
     listener = listen(host, port)
     with _without_collecting(), terminal.progress_bar(title) as progress:
         try:
@@ -62,20 +71,20 @@ def command(host: str, port: int, no_browser: bool, **given: Any) -> None:
         except BaseException:
             listener.socket.close()
             raise
-        from lampscope_dashboard.desk import Desk
         from lampscope_dashboard.jobs.manager import Jobs
         from lampscope_dashboard.server.serve import serve
+        from lampscope_dashboard.workspaces import OpenWorkspaces
 
     with (
         terminal.handling(signal.SIGTERM, signal.default_int_handler),
         suppress(KeyboardInterrupt),
         closing(Jobs(given["scheduler"], given["workers"])) as jobs,
     ):
-        desk = Desk(jobs)
-        desk.add(study, resumed, objective)
-        url = serve(desk, listener)
+        workspaces = OpenWorkspaces(jobs)
+        workspaces.add(study, resumed, objective)
+        url = serve(workspaces, listener, site)
         click.echo(f"Lampscope is at {url}")
-        again = "Resumed; --fresh starts over. " * (resumed and not given["workspace"])
+        again = "Resumed; --fresh starts over. " if resumed and not given["workspace"] else ""
         terminal.say([f"{again}Work is kept in {study.workspace.path}", "Press Ctrl-C to end."])
         if not no_browser:
             # Some browsers do not return until they are closed.
@@ -142,7 +151,8 @@ def _problem(given: dict[str, Any]) -> Source:
     from lampscope_dashboard import sources
 
     shared.refuse(set(shared.READING) - {"value"}, "without a table")
-    shared.refuse(["same_model"] * (not given["workspace"]), "without a workspace")
+    if not given["workspace"]:
+        shared.refuse(["same_model"], "without a workspace")
     problem.check(given)
     path, (objective, code) = problem.workspace(given), problem.load(given)
     earlier = problem.earlier_results(given, objective.space)

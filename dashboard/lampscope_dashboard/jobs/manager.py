@@ -99,7 +99,7 @@ class Jobs(DiskcacheManager):
         state = study.now()
         if (job := record.running(state)) is None:
             return
-        kept = " Finished runs are kept." * (job.kind != "project")
+        kept = "" if job.kind == "project" else " Finished runs are kept."
         if not record.is_ours(job):
             if not record.owner_lives(job):
                 record.end(study, job.id, "failed", f"The last job ended with its server.{kept}")

@@ -1,4 +1,4 @@
-"""The column panel: each column's role, the scaling, and what to do about missing values."""
+"""The Columns dialog: each column's role, the scaling, and what to do about missing values."""
 
 from typing import Any
 
@@ -8,14 +8,13 @@ from lampscope import checks
 from lampscope.errors import LampscopeError, quoted
 from lampscope.study import edits
 from lampscope.study.analysis import subsample
-from lampscope.study.sources import rows, sheets
+from lampscope.study.sources import rows
 from lampscope.study.sources.columns import as_floats, is_numeric
 from lampscope.study.state import State, reading
 from lampscope_dashboard import preferences, wording
-from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.theme import Theme
-from lampscope_dashboard.views.base import Rendering
-from lampscope_dashboard.widgets import box, button, dialog, field, native_input, note, select, tag
+from lampscope_dashboard.callbacks import Callbacks, Request
+from lampscope_dashboard.widgets import box, button, field, note, select, tag, text_input
+from lampscope_dashboard.workspaces import OpenWorkspace
 
 _ROLES = {
     "feature": "Feature",
@@ -29,43 +28,13 @@ _MISSING = {"fill": "Fill them in", "drop": "Drop their rows"}
 _LISTED = 150
 
 
-def layout() -> Any:
-    codes = native_input(
-        id="codes", type="text", placeholder="Such as -200", aria_label="Missing-value codes"
-    )
-    search = native_input(
-        type="search",
-        data_setting="column_filter",
-        placeholder="Filter by name",
-        aria_label="Filter columns",
-    )
-    return dialog(
-        "columns",
-        "Columns",
-        box("", id="recipe"),
-        box(
-            "row",
-            box("spacer", id="treatment"),
-            field("Codes for missing", codes),
-            button("Set", act="codes", source="codes"),
-        ),
-        box(
-            "row entry filter",
-            search,
-            button("Make these features", act="roles", args={"role": "feature"}),
-            button("Ignore these", act="roles", args={"role": "ignored"}),
-        ),
-        box("", id="column-list"),
-    )
-
-
 def _matching(state: State) -> list[str]:
     wanted = preferences.get(state, "column_filter").lower()
     return [name for name in rows.recipe(state).roles if wanted in name.lower()]
 
 
 def _line(state: State, name: str) -> Any:
-    recipe, column = rows.recipe(state), rows.cleaned(state)[name]
+    recipe, column, named = rows.recipe(state), rows.cleaned(state)[name], {"name": name}
     log = None
     if is_numeric(column):
         values = as_floats(column)
@@ -74,14 +43,13 @@ def _line(state: State, name: str) -> Any:
         holds = " to ".join(map(wording.number, ends)) if missing < len(values) else "nothing"
         if recipe.roles[name] == "feature":
             pressed = {"aria_pressed": name in recipe.log, "aria_label": f"Logarithm of {name}"}
-            log = button("log", css="chip", act="log", args={"name": name}, **pressed)
+            log = button("log", css="chip", sends="column-log", args=named, **pressed)
     else:
-        missing, first = int(column.isna().sum()), column.dropna()[:1].astype(str)
-        holds = f"{column.nunique():,} distinct" + "".join(
-            f", such as {wording.short(t, 22)}" for t in first
-        )
+        missing, holds = int(column.isna().sum()), f"{column.nunique():,} distinct"
+        if missing < len(column):
+            holds += f", such as {wording.short(str(column.dropna().iloc[0]), 22)}"
     role = select(
-        _ROLES, recipe.roles[name], act="role", args={"name": name}, aria_label=f"Role of {name}"
+        _ROLES, recipe.roles[name], sends="column-role", args=named, aria_label=f"Role of {name}"
     )
     cells = (note(holds), f"{missing:,}" if missing else "", role, log)
     return tag(
@@ -91,55 +59,67 @@ def _line(state: State, name: str) -> Any:
     )
 
 
-def _render(state: State, theme: Theme) -> tuple[Any, Any, Any]:
-    if rows.is_problem(state):
-        return None, None, None
-    recipe, about, names = rows.recipe(state), state.about, _matching(state)
-    codes = [
-        f"Taken as missing: {', '.join(f'{code:g}' for code in recipe.missing_codes)}."
-    ] * bool(recipe.missing_codes)
-    said = [
-        *rows.source(state).notes(),
-        *subsample.repeats(state),
-        *codes,
-        *[f"Credit: {about.credit}"] * bool(about.credit),
-    ]
-    choices = box(
+def _notes(state: State) -> Any:
+    said = [*rows.source(state).notes(), *subsample.repeats(state)]
+    if codes := rows.recipe(state).missing_codes:
+        said.append(f"Taken as missing: {', '.join(f'{code:g}' for code in codes)}.")
+    if state.about.credit:
+        said.append(f"Credit: {state.about.credit}")
+    return tag("Ul", *(tag("Li", text) for text in said), css="notes", id="recipe")
+
+
+def _body(state: State, request: Request) -> list[Any]:
+    recipe, names = rows.recipe(state), _matching(state)
+    treatment = box(
         "row",
-        field("Scaling", select(_SCALINGS, recipe.scaling, act="scaling")),
-        field("Missing values", select(_MISSING, recipe.missing, act="missing")),
+        field("Scaling", select(_SCALINGS, recipe.scaling, id="scaling", sends="column-scaling")),
+        field(
+            "Missing values", select(_MISSING, recipe.missing, id="missing", sends="column-gaps")
+        ),
+        box("spacer"),
+        field(
+            "Codes for missing", text_input("codes", placeholder="Such as -200", persistence=True)
+        ),
+        button("Set", sends="column-codes", fields={"text": "codes"}),
     )
-    head = tag(
-        "Tr", *(tag("Th", title) for title in ("Column", "Holds", "Missing", "Role", "Scale"))
+    search = text_input(
+        "setting-column_filter",
+        "search",
+        preferences.get(state, "column_filter"),
+        "Filter columns",
+        placeholder="Filter by name",
+        sends="setting",
+        args={"name": "column_filter"},
     )
+    several = box(
+        "row entry filter",
+        search,
+        button("Make these features", sends="column-roles", args={"role": "feature"}),
+        button("Ignore these", sends="column-roles", args={"role": "ignored"}),
+    )
+    titles = (tag("Th", title) for title in ("Column", "Holds", "Missing", "Role", "Scale"))
     lines = tag("Tbody", *(_line(state, name) for name in names[:_LISTED]))
-    more = (
-        note(f"The first {_LISTED} of {len(names):,}. Filter to reach the rest.")
-        if len(names) > _LISTED
-        else None
-    )
-    notes = tag("Ul", *(tag("Li", text) for text in said), css="notes") if said else None
-    table = tag("Table", tag("Thead", head), lines, css="facts columns")
-    return [table, more], notes, choices
+    table = tag("Table", tag("Thead", tag("Tr", *titles)), lines, css="facts columns")
+    parts = [_notes(state), treatment, several, box("", table, id="column-list")]
+    if len(names) > _LISTED:
+        parts.append(note(f"The first {_LISTED} of {len(names):,}. Filter to reach the rest."))
+    return parts
 
 
-def _set_roles(opened: Opened, role: Any) -> None:
+def _set_roles(opened: OpenWorkspace, role: Any) -> None:
     with opened.study.editing() as state:
-        changed = dict.fromkeys(
-            _matching(state), checks.choice(role, "The role", ("feature", "ignored"))
-        )
-        edits.change_recipe(
-            opened.study, "change several roles", roles={**rows.recipe(state).roles, **changed}
-        )
+        role = checks.choice(role, "The role", ("feature", "ignored"))
+        roles = {**rows.recipe(state).roles, **dict.fromkeys(_matching(state), role)}
+        edits.change_recipe(opened.study, "change several roles", roles=roles)
 
 
-def _toggle_log(opened: Opened, name: str) -> None:
+def _toggle_log(opened: OpenWorkspace, name: str) -> None:
     with opened.study.editing() as state:
         logged = sorted(set(rows.recipe(state).log) ^ {name})
         edits.change_recipe(opened.study, f"change the scale of {name}", log=logged)
 
 
-def _set_codes(opened: Opened, text: str) -> None:
+def _set_codes(opened: OpenWorkspace, text: str) -> None:
     try:
         codes = [float(word) for word in text.replace(",", " ").replace(";", " ").split()]
     except ValueError:
@@ -150,29 +130,22 @@ def _set_codes(opened: Opened, text: str) -> None:
     edits.change_recipe(opened.study, "declare missing-value codes", missing_codes=codes)
 
 
-def _accept_code(opened: Opened) -> None:
-    with opened.study.editing() as state:
-        codes = [*rows.recipe(state).missing_codes, *filter(None, [sheets.likely_code(state)])]
-        edits.change_recipe(opened.study, "declare a missing-value code", missing_codes=codes)
+def _set_scaling(opened: OpenWorkspace, value: Any) -> None:
+    edits.change_recipe(opened.study, "change the scaling", scaling=value)
 
 
-ACTIONS: dict[str, Any] = {
-    "role": lambda opened, name, value: edits.set_role(opened.study, name, value),
-    "roles": _set_roles,
-    "log": _toggle_log,
-    "codes": _set_codes,
-    "accept_code": _accept_code,
-    "scaling": lambda opened, value: edits.change_recipe(
-        opened.study, "change the scaling", scaling=value
-    ),
-    "missing": lambda opened, value: edits.change_recipe(
-        opened.study, "change the treatment of missing values", missing=value
-    ),
-}
-RENDERINGS = {
-    "columns": Rendering(
-        ("column-list.children", "recipe.children", "treatment.children"),
-        reading(rows.active, "setting.column_filter"),
-        _render,
+def _treat_gaps(opened: OpenWorkspace, value: Any) -> None:
+    edits.change_recipe(opened.study, "change the treatment of missing values", missing=value)
+
+
+def connect(callbacks: Callbacks) -> None:
+    keys = {"columns": reading(rows.active, "setting.column_filter")}
+    callbacks.dialog("columns", "Columns", keys)(_body)
+    callbacks.gesture("column-role")(
+        lambda opened, name, value: edits.set_role(opened.study, name, value)
     )
-}
+    callbacks.gesture("column-roles")(_set_roles)
+    callbacks.gesture("column-log")(_toggle_log)
+    callbacks.gesture("column-codes")(_set_codes)
+    callbacks.gesture("column-scaling")(_set_scaling)
+    callbacks.gesture("column-gaps")(_treat_gaps)

@@ -2,55 +2,56 @@
 
 from typing import Any
 
-from lampscope_dashboard.views.registry import VIEWS
-from lampscope_dashboard.widgets import box, button, choice, dialog, field, section, select, tag
+from lampscope.study.maps import maps, results
+from lampscope.study.selection import selection
+from lampscope.study.selection.query import query
+from lampscope.study.sources import rows
+from lampscope.study.state import State, reading
+from lampscope_dashboard import preferences
+from lampscope_dashboard.callbacks import Callbacks, Request
+from lampscope_dashboard.panels import costs, keys, pictures
+from lampscope_dashboard.widgets import box, choice, field, section, select, tag
 
-_TABLES = {
-    "rows": ("All rows", "With map positions, distortion, labels and groups", None),
-    "selection": ("The selection", "The same columns, for the selected rows", "selection"),
-    "seeds": ("Seeds", "The points that wait to be tried, in your units", "seeds"),
-    "runs": ("Runs", "Every run with its status, message and cost", "problem"),
-    "matrix": ("Projection matrix", "Each scaled feature's weight on each axis", "linear"),
-}
+_FORMATS = {"csv": "CSV", "parquet": "Parquet", "xlsx": "Excel (xlsx)"}
 
 
-def layout() -> Any:
+def linear_result(state: State) -> str | None:
+    """The linear projection on the map, or else the one in the 3-D view."""
+    solid = results.available(state).get(preferences.get(state, "space_result"))
+    shown = (each for each in (maps.current(state).result, solid) if each)
+    return next((each.about.id for each in shown if each.about.components), None)
+
+
+def _download(what: str, title: str, detail: str, applies: object = True) -> Any:
+    return choice(title, detail, do="download", args=what, disabled=not applies)
+
+
+def _body(state: State, request: Request) -> list[Any]:
+    chosen, seeds = selection.mask(state).any(), costs.seed_count(state)
+    has_runs, linear = rows.is_problem(state), linear_result(state)
     tables = (
-        choice(title, detail, do="download", args={"what": what}, needs=needs)
-        for what, (title, detail, needs) in _TABLES.items()
+        _download("rows", "All rows", "With map positions, distortion, labels and groups"),
+        _download("selection", "The selection", "The same columns, for the selected rows", chosen),
+        _download("seeds", "Seeds", "The points that wait to be tried, in your units", seeds),
+        _download("runs", "Runs", "Every run with its status, message and cost", has_runs),
+        _download(
+            "matrix", "Projection matrix", "Each scaled feature's weight on each axis", linear
+        ),
     )
-    formats = select({"csv": "CSV", "parquet": "Parquet", "xlsx": "Excel (xlsx)"}, id="format")
-    pictures = box(
-        "row",
-        select({view.name: view.title for view in VIEWS}, id="picture", aria_label="View"),
-        *(button(kind.upper(), do="picture", args=kind) for kind in ("png", "svg")),
-    )
+    unbrushed = not state.selection.brushes
     others = (
-        choice(
-            "Report",
-            "One HTML file that works offline",
-            do="download",
-            args={"what": "report"},
-            needs="!empty",
-        ),
-        choice(
-            "Workspace",
-            "All of this work, to keep or to send",
-            do="download",
-            args={"what": "workspace"},
-        ),
-        choice("Brushed ranges", "Copied as a pandas query", do="copy_query", needs="brushed"),
+        _download("report", "Report", "One HTML file that works offline", len(rows.active(state))),
+        _download("workspace", "Workspace", "All of this work, to keep or to send"),
+        choice("Brushed ranges", "Copied as a pandas query", do="copy_query", disabled=unbrushed),
     )
-    return dialog(
-        "export",
-        "Export",
-        box(
-            "two",
-            section("Tables", field("Format", formats), box("entries", *tables)),
-            box(
-                "",
-                section("A picture of a view", pictures),
-                section("More", box("entries", *others), tag("Pre", id="query")),
-            ),
-        ),
-    )
+    formats = field("Format", select(_FORMATS, id="format"))
+    more = section("More", box("entries", *others), tag("Pre", id="query"))
+    left = section("Tables", formats, box("entries", *tables))
+    return [box("two", left, box("", pictures.section(), more))]
+
+
+def connect(callbacks: Callbacks) -> None:
+    reads = keys.work() | {"selection": reading("selection")}
+    callbacks.dialog("export", "Export", reads)(_body)
+    callbacks.question("brush-query")(lambda opened: query(opened.study.now()))
+    pictures.connect(callbacks)

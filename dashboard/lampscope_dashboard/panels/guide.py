@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from lampscope_dashboard.views import space
-from lampscope_dashboard.widgets import box, dialog, section, tag
+from lampscope.study.state import State
+from lampscope_dashboard.callbacks import Callbacks, Request
+from lampscope_dashboard.widgets import box, section, tag
 
 _GUIDE = {
     "The map": {
@@ -34,11 +35,11 @@ _GUIDE = {
         "Drag a brush": "Move it; a click on the axis clears it",
         "Drag a name": "Move the axis; a click flips it",
     },
-    "The 3-D view": space.GUIDE,
+    "The 3-D view": getattr(__import__("sys").modules.get("lampscope_dashboard.views.scatter3d"), "GUIDE", {}),
 }
 
 
-def layout() -> Any:
+def _body(state: State, request: Request) -> list[Any]:
     parts = [
         section(
             title,
@@ -49,4 +50,8 @@ def layout() -> Any:
         )
         for title, lines in _GUIDE.items()
     ]
-    return dialog("help", "Gestures and keys", box("guide", *parts))
+    return [box("guide", *parts)]
+
+
+def connect(callbacks: Callbacks) -> None:
+    callbacks.dialog("help", "Gestures and keys")(_body)

@@ -1,32 +1,36 @@
 """The dialog that opens a file, a built-in problem, a sample or a recent workspace."""
 
 import time
+from functools import partial
 from itertools import islice
 from typing import Any
 
-from lampscope.problems.builtin import BUILTIN
+from dash import dcc
+
+from lampscope import checks
+from lampscope.problems import builtin
 from lampscope.study.state import State
-from lampscope.tables.limits import MAX_BYTES
 from lampscope.tables.samples.catalog import SAMPLES
-from lampscope.workspace import home
-from lampscope_dashboard.theme import Theme
-from lampscope_dashboard.views.base import Rendering
+from lampscope_dashboard import sources
+from lampscope_dashboard.callbacks import Callbacks, Request
 from lampscope_dashboard.widgets import (
     box,
     button,
     choice,
-    dialog,
     field,
     folded,
     icon,
-    native_input,
     note,
     section,
     select,
     tag,
+    text_input,
 )
+from lampscope_dashboard.workspaces import OpenWorkspace, OpenWorkspaces
 
+MOST_DIMS = 300
 _RECENT = 8
+_FRESH = {"fresh": "fresh"}
 _READING = {
     "delimiter": ("Delimiter", "such as ; or tab"),
     "decimal": ("Decimal mark", ". or ,"),
@@ -38,76 +42,90 @@ _READING = {
 }
 
 
-def layout() -> Any:
+def _file() -> Any:
     options = (
-        field(title, native_input(type="text", data_reading=name, placeholder=example))
+        field(title, text_input(f"reading-{name}", placeholder=example))
         for name, (title, example) in _READING.items()
     )
-    file = section(
+    return section(
         "Your own file",
         box(
             "drop",
             button(icon("open"), "Choose a file", css="primary", do="choose_file"),
             note("or drop one anywhere: CSV, Excel, Parquet, JSON, NumPy, ARFF, a workspace…"),
-            native_input(id="file", type="file", multiple=True, hidden=True, data_most=MAX_BYTES),
         ),
-        field("Sheet", select(id="sheet", reading="sheet"), id="sheet-field", hidden=True),
+        field("Sheet", select(id="reading-sheet"), id="sheet-field", hidden=True),
         folded("Options for reading", *options, id="reading"),
         button("Read the file", css="primary", do="upload_again", id="upload-again", hidden=True),
     )
+
+
+def _problem() -> Any:
     problems = (
         tag("Option", each.title, value=key, dims=each.default_dims)
-        for key, each in BUILTIN.items()
+        for key, each in builtin.BUILTIN.items()
     )
-    problem = section(
+    fields = {"name": "problem", "dims": "dims", **_FRESH}
+    return section(
         "A test problem",
         box(
             "row",
             tag("Select", *problems, id="problem", aria_label="Problem"),
-            field("Dimensions", native_input(id="dims", type="number", min=1, value=20)),
-            button("Explore", do="open_problem"),
+            field("Dimensions", text_input("dims", "number", 20, min=1, step=1)),
+            button("Explore", sends="open-problem", fields=fields, closes=True),
         ),
     )
-    afresh = tag(
-        "Label",
-        native_input(id="fresh", type="checkbox"),
-        "Start afresh, instead of resuming earlier work",
-        css="check",
-    )
-    left = box("", file, problem, afresh, section("Recent", box("entries", id="recent")))
-    return dialog("open", "Open", box("two", left, section("Samples", *_samples())))
 
 
-def _samples() -> list[Any]:
+def _samples() -> Any:
     """Samples that share a credit stand together above it."""
-    families: dict[str, list[tuple[str, dict[str, str]]]] = {}
+    families: dict[str, dict[str, str]] = {}
     for key, each in SAMPLES.items():
-        families.setdefault(each.credit, []).append((each.title, {"kind": "sample", "name": key}))
+        families.setdefault(each.credit, {})[key] = each.title
     single, shared = [], []
-    for credit, members in families.items():
-        if len(members) == 1:
-            single += [_entry(title, credit, source) for title, source in members]
+    opens: dict[str, Any] = {"sends": "open-sample", "fields": _FRESH, "closes": True}
+    for credit, titles in families.items():
+        if len(titles) == 1:
+            ((key, title),) = titles.items()
+            single.append(choice(title, credit, title=credit, args={"name": key}, **opens))
         else:
-            chips = (button(tag("Span", t), css="chip", do="open", args=s) for t, s in members)
-            shared.append(box("stack family", box("chips", *chips), note(credit)))
-    return [box("entries", *single), *shared]
-
-
-def _entry(title: str, detail: str, source: dict[str, str]) -> Any:
-    return choice(title, detail, do="open", args=source, title=detail)
-
-
-def _recent(state: State, theme: Theme) -> tuple[Any]:
-    return (
-        [
-            _entry(
-                title,
-                time.strftime("%d %b %Y, %H:%M", time.localtime(path.stat().st_mtime)),
-                {"kind": "recent", "name": key},
+            chips = (
+                button(tag("Span", title), css="chip", args={"name": key}, **opens)
+                for key, title in titles.items()
             )
-            for key, (path, title) in islice(home.recent().items(), _RECENT)
-        ],
-    )
+            shared.append(box("stack family", box("chips", *chips), note(credit)))
+    return section("Samples", box("entries", *single), *shared)
 
 
-RENDERINGS = {"recent": Rendering(("recent.children",), lambda _: ",".join(home.recent()), _recent)}
+def _recent(workspaces: OpenWorkspaces) -> Any:
+    entries = []
+    for key, (path, title) in islice(workspaces.recent().items(), _RECENT):
+        when = time.strftime("%d %b %Y, %H:%M", time.localtime(path.stat().st_mtime))
+        entries.append(choice(title, when, sends="open-recent", args={"key": key}, closes=True))
+    return section("Recent", box("entries", *entries, id="recent"))
+
+
+def _body(workspaces: OpenWorkspaces, state: State, request: Request) -> list[Any]:
+    afresh = dcc.Checklist(["Start afresh, instead of resuming earlier work"], id="fresh")
+    return [box("two", box("", _file(), _problem(), afresh, _recent(workspaces)), _samples())]
+
+
+def _open_problem(
+    workspaces: OpenWorkspaces, name: Any, dims: Any, fresh: bool = False
+) -> OpenWorkspace:
+    objective = builtin.objective(name, checks.whole(dims, "The dimensions", 1, MOST_DIMS))
+    study, resumed = sources.of_objective(objective, fresh=bool(fresh))
+    if not resumed:
+        sources.queue_first(study, objective)
+    return workspaces.add(study, resumed, objective)
+
+
+def _open_sample(workspaces: OpenWorkspaces, name: Any, fresh: bool = False) -> OpenWorkspace:
+    return workspaces.add(*sources.of_sample(name, bool(fresh)))
+
+
+def connect(callbacks: Callbacks) -> None:
+    callbacks.dialog("open", "Open")(partial(_body, callbacks.workspaces))
+    callbacks.opening("open-problem")(_open_problem)
+    callbacks.opening("open-sample")(_open_sample)
+    callbacks.opening("open-recent")(OpenWorkspaces.get)

@@ -1,75 +1,113 @@
 """The Dash app: the page, its callbacks, and the routes and guards around them."""
 
+import html
 import mimetypes
+from dataclasses import asdict
 from importlib import resources
 from typing import Any
 
 from dash import Dash, Input, Output, dcc
+from flask import Flask
 
+from lampscope.errors import LampscopeError
+from lampscope.tables.limits import MAX_BYTES
 from lampscope_dashboard import theme
-from lampscope_dashboard.desk import Desk
+from lampscope_dashboard.callbacks import Callbacks
 from lampscope_dashboard.jobs import tasks
 from lampscope_dashboard.panels import frame
-from lampscope_dashboard.panels.registry import RENDERINGS
-from lampscope_dashboard.server import guards, routes, static
-from lampscope_dashboard.views.base import Rendering
+from lampscope_dashboard.server import dash_globals, guards, routes
+from lampscope_dashboard.server.site import Site
+from lampscope_dashboard.views.registry import VIEWS
 from lampscope_dashboard.widgets import box
+from lampscope_dashboard.workspaces import OpenWorkspaces
 
 _ASSETS = resources.files("lampscope_dashboard.assets")
-_STYLES = ("base", "icons", "controls", "layout", "views", "space")
+_SHARED_STYLES = ("base.css", "icons.css", "controls.css", "layout.css", "views.css")
+_RENDERER = "new DashRenderer({callback_resolved: (...ended) => lampscope.resolved(...ended)});"
 
 
-def create_app(desk: Desk, token: str | None = None, framed: bool = False) -> Dash:
+def create_app(
+    workspaces: OpenWorkspaces, site: Site, server: Flask | None = None, kind: type[Dash] = Dash
+) -> Dash:
+    """The dashboard, on a server of its own or beside whatever else `server` serves."""
+    server = server or Flask(__name__, static_folder=None)
+    others = set(server.view_functions)
+    if f"{site.routes_prefix}_dash-layout" in others:
+        raise LampscopeError(
+            f"The server has a Dash app at {site.routes_prefix} already. "
+            "Give another url_base_pathname."
+        )
+    with dash_globals.set_aside():
+        app = _empty_app(kind, server, site, workspaces)
+        callbacks = Callbacks(app, workspaces)
+        frame.connect(callbacks)
+        _connect_jobs(callbacks)
+        parts = frame.layout(), *callbacks.components
+        app.layout = box("", *parts, id="root", config=_config(callbacks, site))
+        routes.add(server, site.routes_prefix, callbacks)
+        endpoints = set(server.view_functions) - others
+        guards.guard(server, endpoints, site, app.csp_hashes())
+        dash_globals.finish(app, endpoints)
+    return app
+
+
+def _empty_app(kind: type[Dash], server: Flask, site: Site, workspaces: OpenWorkspaces) -> Dash:
     # Windows may register another type, and browsers refuse a module that has the wrong one.
     mimetypes.add_type("text/javascript", ".js")
-    app = Dash(
+    assets = f"{site.prefix}assets"
+    index = (_ASSETS / "index.html").read_text("utf-8").replace("/*themes*/", theme.style_sheet())
+    styles = sorted(each.name for each in (_ASSETS / "css").iterdir() if each.name.endswith(".css"))
+    app = kind(
         __name__,
+        server=server,
         title="Lampscope",
         update_title=None,
-        index_string=(_ASSETS / "index.html")
-        .read_text("utf-8")
-        .replace("/*themes*/", theme.style_sheet()),
+        index_string=index.replace("{assets}", html.escape(assets)),
         assets_folder=str(_ASSETS),
         include_assets_files=False,
-        external_stylesheets=[f"/assets/css/{name}.css" for name in _STYLES],
-        external_scripts=[{"src": "/assets/js/main.js", "type": "module"}],
-        url_base_pathname="/",
-        background_callback_manager=desk.jobs,
+        external_stylesheets=[
+            f"{assets}/css/{name}" for name in dict.fromkeys([*_SHARED_STYLES, *styles])
+        ],
+        external_scripts=[{"src": f"{assets}/js/main.js", "type": "module"}],
+        routes_pathname_prefix=site.routes_prefix,
+        requests_pathname_prefix=site.prefix,
+        background_callback_manager=workspaces.jobs,
         prevent_initial_callbacks=True,
+        # Dialogs, tabs and views are mounted only when they are opened.
+        suppress_callback_exceptions=True,
         add_log_handler=False,
         # The environment could otherwise turn these on.
         enable_mcp=False,
         shared_storage=None,
     )
-    stores = ["job-start", "job-progress", "job-end", *(f"{name}-key" for name in RENDERINGS)]
-    targets = {name: each.outputs[0].split(".")[0] for name, each in RENDERINGS.items()}
-    config = {"themes": theme.THEMES, "font": theme.FONT, "renderings": targets}
-    live = {output.split(".")[0] for each in RENDERINGS.values() for output in each.outputs}
-    page = static.flattened(frame.page(), live)
-    app.layout = box("", page, *(dcc.Store(id=name) for name in stores), id="root", config=config)
+    app.renderer = _RENDERER
+    return app
 
-    for name, rendering in RENDERINGS.items():
-        _render_on_demand(app, desk, name, rendering)
-    app.callback(
+
+def _connect_jobs(callbacks: Callbacks) -> None:
+    """No drawing reads a job's Outputs, since Dash would hold it for as long as the job runs."""
+    callbacks.app.callback(
         Output("job-end", "data"),
         Input("job-start", "data"),
         background=True,
         progress=[Output("job-progress", "data")],
         interval=500,
     )(tasks.work)
-    # Two callbacks, since one that reads a job's result is held for as long as the job runs.
     for store in ("job-progress", "job-end"):
-        app.clientside_callback("() => { window.lampscope.news(); }", Input(store, "data"))
-
-    app.server.register_blueprint(routes.blueprint(desk))
-    guards.guard(app.server, token, app.csp_hashes(), framed)
-    return app
+        callbacks.components.append(dcc.Store(id=store))
+        callbacks.app.clientside_callback("() => { lampscope.pulse(); }", Input(store, "data"))
 
 
-def _render_on_demand(app: Dash, desk: Desk, name: str, rendering: Rendering) -> None:
-    outputs = [Output(*output.split(".")) for output in rendering.outputs]
-
-    @app.callback(outputs, Input(f"{name}-key", "data"))
-    def render(request: dict[str, Any]) -> tuple[Any, ...]:
-        state = desk.get(request["workspace"]).study.now()
-        return rendering.render(state, theme.THEMES[request["theme"]])
+def _config(callbacks: Callbacks, site: Site) -> dict[str, Any]:
+    """What the scripts need to know: `config` in assets/js/core/shared.js."""
+    return {
+        "prefix": site.prefix,
+        "themes": {name: asdict(each) for name, each in theme.THEMES.items()},
+        "font": theme.FONT,
+        "scripts": {view.name: view.script for view in VIEWS},
+        "drawings": [
+            {"name": each.name, "where": each.where, "sized": each.sized, "last": each.last}
+            for each in sorted(callbacks.drawings, key=lambda each: each.last)
+        ],
+        "mostBytes": MAX_BYTES,
+    }

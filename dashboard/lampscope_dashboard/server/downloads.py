@@ -14,9 +14,8 @@ from lampscope.study.sources import past_trials
 from lampscope.study.state import State
 from lampscope.tables.write import write_table
 from lampscope.workspace.schema import SUFFIX
-from lampscope_dashboard import report
-from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.server import summary
+from lampscope_dashboard.panels.exporting import linear_result
+from lampscope_dashboard.workspaces import OpenWorkspace
 
 
 def _seeds(state: State) -> pd.DataFrame:
@@ -29,16 +28,18 @@ _TABLES = {
     "selection": lambda state: export.rows_frame(state, selected=True),
     "seeds": _seeds,
     "runs": export.runs_frame,
-    "matrix": lambda state: export.matrix_frame(state, summary.linear_result(state) or ""),
+    "matrix": lambda state: export.matrix_frame(state, linear_result(state) or ""),
 }
 
 
-def make(opened: Opened, what: Any, format: Any = "csv") -> tuple[str, bytes]:
+def make(opened: OpenWorkspace, what: Any, format: Any = "csv") -> tuple[str, bytes]:
     checks.choice(what, "The export", [*_TABLES, "report", "workspace"])
     state = opened.study.now()
     title = re.sub(r"\.[a-z]{2,8}$", "", state.about.title.lower())
     stem = re.sub(r"[^a-z0-9]+", "-", title).strip("-")[:60] or "lampscope"
     if what == "report":
+        from lampscope_dashboard import report
+
         return f"{stem}-report.html", report.page(state).encode()
     if what == "workspace":
         with tempfile.TemporaryDirectory(prefix="lampscope-copy-") as folder:

@@ -18,10 +18,14 @@ class Listener:
     socket: socket.socket
 
     @property
-    def url(self) -> str:
+    def port(self) -> int:
+        return int(self.socket.getsockname()[1])
+
+    @property
+    def origin(self) -> str:
         name = socket.gethostname() if self.host in ("0.0.0.0", "::") else self.host
         name = f"[{name}]" if ":" in name else name
-        return f"http://{name}:{self.socket.getsockname()[1]}/"
+        return f"http://{name}:{self.port}"
 
 
 def listen(host: str, port: int) -> Listener:

@@ -1,11 +1,11 @@
 """Files from the browser: a table to open, a workspace, or finished results to add."""
 
-import json
 import re
 import shutil
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 from flask import Request
 
@@ -18,7 +18,7 @@ from lampscope.tables.read import read_table, sheet_names
 from lampscope.workspace import home
 from lampscope.workspace.schema import SUFFIX
 from lampscope_dashboard import sources
-from lampscope_dashboard.desk import Desk, Opened
+from lampscope_dashboard.workspaces import OpenWorkspace, OpenWorkspaces
 
 #: The options of `read_table` that a page may set. None of them is a path.
 _OPTIONS = (
@@ -27,8 +27,8 @@ _OPTIONS = (
 )
 
 
-def _options(given: dict[str, Any]) -> dict[str, Any]:
-    options: dict[str, Any] = {name: str(given[name]) for name in _OPTIONS if given.get(name)}
+def _options(form: Mapping[str, str]) -> dict[str, Any]:
+    options: dict[str, Any] = {name: form[name] for name in _OPTIONS if form.get(name)}
     if "header" in options:
         options["header"] = sources.header_option(options["header"])
     if "missing" in options:
@@ -56,24 +56,32 @@ def _save(request: Request, folder: Path) -> list[Path]:
     return sorted(saved, key=lambda path: "meta" in path.name.lower())
 
 
-def receive(desk: Desk, request: Request) -> dict[str, Any]:
-    given = json.loads(request.form["options"])
-    options = _options(given)
+class Receipt(TypedDict, total=False):
+    """The key of the `workspace` to show, a `message` on results, or `sheets` to choose among."""
+
+    workspace: str
+    message: str
+    sheets: list[str]
+
+
+def receive(workspaces: OpenWorkspaces, request: Request) -> Receipt:
+    """Read a form's files. Its flags `results`, `fresh` and `asked` hold if they are "true"."""
+    options = _options(request.form)
+    results, fresh, asked = (request.form.get(n) == "true" for n in ("results", "fresh", "asked"))
     try:
         with tempfile.TemporaryDirectory(prefix="lampscope-upload-") as folder:
             file, *metadata = _save(request, Path(folder))
             limits.check_bytes(file.stat().st_size)
             if file.suffix == SUFFIX:
-                return {"workspace": desk.add(*_workspace(file)).key}
-            is_settled = "sheet" in options or given.get("asked")
-            if not is_settled and len(sheets := sheet_names(file)) > 1:
+                return {"workspace": workspaces.add(*_workspace(file)).key}
+            if not ("sheet" in options or asked) and len(sheets := sheet_names(file)) > 1:
                 return {"sheets": sheets}
-            if given.get("results"):
-                return {"message": _add_results(desk.get(given.get("workspace")), file, options)}
-            options |= {"metadata": str(metadata[0])} if metadata else {}
-            return {
-                "workspace": desk.add(*sources.of_file(file, options, bool(given.get("fresh")))).key
-            }
+            if results:
+                opened = workspaces.get(request.args.get("w"))
+                return {"message": _add_results(opened, file, options)}
+            if metadata:
+                options["metadata"] = str(metadata[0])
+            return {"workspace": workspaces.add(*sources.of_file(file, options, fresh)).key}
     except OSError as error:
         raise LampscopeError(f"The upload could not be stored: {error.strerror}.") from None
 
@@ -86,7 +94,7 @@ def _workspace(file: Path) -> tuple[Any, bool]:
     return begin.from_file(path), False
 
 
-def _add_results(opened: Opened, file: Path, options: dict[str, Any]) -> str:
+def _add_results(opened: OpenWorkspace, file: Path, options: dict[str, Any]) -> str:
     state, recipe = opened.study.now(), rows.recipe(opened.study.now())
     if recipe.value is None:
         raise LampscopeError("This table has no objective. Give a column that role under Columns.")

@@ -1,43 +1,26 @@
 """What a view is made of."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 from lampscope.study.state import State
-from lampscope_dashboard.theme import Theme
-
-
-@dataclass(frozen=True)
-class Part:
-    """Data for the browser. It is sent again only when its `key` changes."""
-
-    key: Callable[[State], str]
-    build: Callable[[State], dict[str, Any]]
-
-
-@dataclass(frozen=True)
-class Rendering:
-    """Properties that a Dash callback fills, whenever `key` changes while they are on show.
-
-    `render` is a pure function of the state and the theme, with a value for each of `outputs`,
-    which are written "id.property".
-    """
-
-    outputs: tuple[str, ...]
-    key: Callable[[State], str]
-    render: Callable[[State, Theme], tuple[Any, ...]]
+from lampscope_dashboard.callbacks import Callbacks
+from lampscope_dashboard.figures.parts.charts import Figure, Look
 
 
 @dataclass(frozen=True)
 class View:
-    """`body` and `tools` are its layout. `parts` feed its script, which may also ask `queries`."""
+    """`body` and `tools` are its components, which are mounted when it is first shown.
+
+    `connect` declares its callbacks, and `figure` makes its picture. Its `script`, if it has one,
+    is a file in assets/js/views/ that exports `start`.
+    """
 
     name: str
     title: str
     body: Callable[[], list[Any]]
     tools: Callable[[], list[Any]] = list
-    parts: Mapping[str, Part] = field(default_factory=dict)
-    queries: Mapping[str, Callable[..., dict[str, Any]]] = field(default_factory=dict)
-    actions: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
-    renderings: Mapping[str, Rendering] = field(default_factory=dict)
+    connect: Callable[[Callbacks], None] = lambda callbacks: None
+    script: str | None = None
+    figure: Callable[[State, Look], Figure] | None = None

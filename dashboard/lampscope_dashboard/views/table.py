@@ -1,24 +1,45 @@
-"""The table. The browser holds the rows' order, and asks for the cells that it shows."""
+"""The table. Seeds come first, then the selected rows, the rest, and failed runs.
 
-from typing import Any
+The grid asks only for the cells in sight. Seeds are counted down from -1.
+"""
+
+from typing import Any, TypedDict
 
 import dash_ag_grid as dag
 import numpy as np
 import pandas as pd
+from dash import Output, no_update
 
 from lampscope import checks
+from lampscope.arrays import Bools, Ints
 from lampscope.study.runs import pending
-from lampscope.study.selection import labels
+from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows
 from lampscope.study.sources.columns import is_numeric
 from lampscope.study.state import State, derived, reading
 from lampscope_dashboard import wording
-from lampscope_dashboard.desk import Opened
-from lampscope_dashboard.views import scene
-from lampscope_dashboard.views.base import Part, View
+from lampscope_dashboard.callbacks import Callbacks, Request
+from lampscope_dashboard.figures.parts import colours, tooltips
+from lampscope_dashboard.theme import THEMES
+from lampscope_dashboard.views.base import View
+from lampscope_dashboard.views.linking import select_rows
 from lampscope_dashboard.widgets import box, note
+from lampscope_dashboard.workspaces import OpenWorkspace
 
 _MOST_COLUMNS = 300
+_MOST_LINES = 500
+_PREFIX = "column:"
+
+
+class Line(TypedDict):
+    """`look` is the line's class in the style sheet, and `dot` its row's colour."""
+
+    row: int
+    name: str
+    label: str
+    cells: list[str]
+    look: str
+    dot: str | None
 
 
 def _body() -> list[Any]:
@@ -31,7 +52,7 @@ def _body() -> list[Any]:
     return [box("grid", grid, id="table")]
 
 
-def _shown_columns(state: State) -> list[str]:
+def shown_columns(state: State) -> list[str]:
     recipe, every = rows.recipe(state), list(rows.frame(state).columns)
     first = [recipe.value, recipe.label, *rows.source(state).own_columns]
     return list(dict.fromkeys([*filter(None, first), *every]))[:_MOST_COLUMNS]
@@ -39,60 +60,129 @@ def _shown_columns(state: State) -> list[str]:
 
 @derived(rows.cleaned, rows.recipe)
 def _digits(state: State) -> list[int]:
-    return [wording.digits_for(rows.cleaned(state)[name]) for name in _shown_columns(state)]
+    return [wording.digits_for(rows.cleaned(state)[name]) for name in shown_columns(state)]
 
 
-def _columns(state: State) -> dict[str, Any]:
-    frame, names = rows.frame(state), _shown_columns(state)
-    listed = [{"name": name, "numeric": is_numeric(frame[name])} for name in names]
-    cut = f"The first {len(names)} of {frame.shape[1]:,} columns. " * (len(names) < frame.shape[1])
-    return {"list": listed, "labelled": bool(state.labels), "note": cut}
+def _column(state: State, place: int, name: str) -> dict[str, object]:
+    numeric = is_numeric(rows.frame(state)[name])
+    return {
+        "colId": f"{_PREFIX}{name}",
+        # The grid reads a dot in a field as a path, so a column's own name cannot be its field.
+        "field": f"cells.{place}",
+        "headerName": name,
+        "headerTooltip": name,
+        "type": ["rightAligned"] if numeric else [],
+        "minWidth": min(190, max(92 if numeric else 130, 7 * len(name) + 40)),
+        "flex": 1,
+    }
 
 
-def _order(opened: Opened, name: str | None = None, descending: bool = False) -> dict[str, Any]:
+def _columns(state: State) -> list[dict[str, object]]:
+    fixed: dict[str, object] = {"pinned": "left", "sortable": False, "suppressMovable": True}
+    name = {"field": "name", "tooltipField": "name", "headerName": "Row", "cellClass": "row-name"}
+    label = {"field": "label", "headerName": "Your label", "hide": not state.labels}
+    own = (_column(state, place, name) for place, name in enumerate(shown_columns(state)))
+    return [{**fixed, **name, "width": 190}, {**fixed, **label, "width": 140}, *own]
+
+
+def _draw(state: State, request: Request) -> tuple[Any, str]:
+    listed, every, notes = len(shown_columns(state)), rows.frame(state).shape[1], []
+    if listed < every:
+        notes.append(f"The first {listed} of {every:,} columns.")
+    if selection.mask(state).any():
+        notes.append("Selected rows come first.")
+    return _columns(state) if "columns" in request.changed else no_update, " ".join(notes)
+
+
+@derived(rows.active, rows.ranking)
+def _sorted(state: State, name: str | None, descending: bool) -> Ints:
     """The rows sorted by a column, with missing values last; by default the best come first."""
-    state = opened.study.now()
     if name is None:
         name, descending = rows.recipe(state).value, rows.ranking(state).maximize
     if name is None:
-        return {"rows": np.arange(len(rows.active(state)))}
+        return np.arange(len(rows.active(state)))
     column = rows.column(state, name).reset_index(drop=True)
-    return {"rows": column.sort_values(ascending=not descending, kind="stable").index.to_numpy()}
+    return column.sort_values(ascending=not descending, kind="stable").index.to_numpy()
 
 
-def _cells(opened: Opened, wanted: Any) -> dict[str, Any]:
-    """For each row its name, its label and its cells. Seeds are counted down from -1.
+@derived(rows.active, keep=8)
+def _selection_since(state: State, key: str) -> Bools:
+    """The selection as it was when a table first gave this key.
 
-    The counts tell the page which of its rows are gone.
+    A table keeps its key through its own clicks, so that no row jumps from under the pointer.
     """
-    state = opened.study.now()
-    shown, seeds, classes = rows.active(state), pending.points(state), labels.classes(state)
-    checks.whole(len(wanted), "The number of rows", 0, 500)
-    names, at = _shown_columns(state), np.asarray(wanted, dtype=np.int64)
-    real, drafted = at[(at >= 0) & (at < len(shown))], at[(at < 0) & (at >= -len(seeds))]
-    found, digits = {}, _digits(state)
-    for row, cells in zip(
-        real, _texts(rows.cleaned(state).iloc[shown.ids[real]], names, digits), strict=True
-    ):
-        label = [*classes.names, ""][classes.shown[row]] + " (guessed)" * int(classes.guessed[row])
-        found[row] = [rows.source(state).row_name(shown.ids[row]), label, *cells]
-    of_seeds = _texts(seeds.units.iloc[-drafted - 1], names, digits)
-    for row, cells in zip(drafted, of_seeds, strict=True):
-        why = seeds.messages[-row - 1]
-        found[row] = [scene.seed_name(state, seeds, -row - 1) + f": {why}" * bool(why), "", *cells]
-    return {"cells": [found.get(row, []) for row in at], "rows": len(shown), "seeds": len(seeds)}
+    return selection.mask(state)
 
 
-def _texts(frame: pd.DataFrame, names: list[str], digits: list[int]) -> list[list[str]]:
-    records = frame.reindex(columns=names).itertuples(index=False, name=None)
-    return [list(map(wording.cell, record, digits)) for record in records]
+def _order(state: State, sort: Any = None, since: Any = "") -> Ints:
+    name = sort["colId"].removeprefix(_PREFIX) if sort else None
+    ranked = _sorted(state, name, bool(sort and sort["sort"] == "desc"))
+    first, failed = _selection_since(state, str(since))[ranked], pending.points(state).failed
+    seeds = -1 - np.arange(len(failed))
+    return np.concatenate([seeds[~failed], ranked[first], ranked[~first], seeds[failed]])
 
 
-VIEW = View(
-    "table",
-    "Table",
-    _body,
-    lambda: [note(id="table-note")],
-    parts={"columns": Part(reading(labels.classes, rows.ranking), _columns)},
-    queries={"order": _order, "cells": _cells},
-)
+def _texts(state: State, frame: pd.DataFrame) -> list[list[str]]:
+    records = frame.reindex(columns=shown_columns(state)).itertuples(index=False, name=None)
+    return [list(map(wording.cell, record, _digits(state))) for record in records]
+
+
+def _row_lines(state: State, places: Ints, theme: str) -> list[Line]:
+    ids, classes, chosen = rows.active(state).ids, labels.classes(state), selection.mask(state)
+    colouring, lines = colours.current(state), []
+    palette = colours.palette(colouring, THEMES[checks.choice(theme, "The theme", THEMES)])
+    texts = _texts(state, rows.cleaned(state).iloc[ids[places]])
+    for row, cells in zip(places.tolist(), texts, strict=True):
+        label = [*classes.names, ""][classes.shown[row]]
+        if classes.guessed[row]:
+            label += " (guessed)"
+        name, look = rows.source(state).row_name(ids[row]), "chosen" if chosen[row] else ""
+        dot = palette[colouring.codes[row]]
+        lines.append(Line(row=row, name=name, label=label, cells=cells, look=look, dot=dot))
+    return lines
+
+
+def _seed_lines(state: State, places: Ints) -> list[Line]:
+    seeds, lines = pending.points(state), []
+    for at, cells in zip(places.tolist(), _texts(state, seeds.units.iloc[places]), strict=True):
+        name, look = tooltips.seed_name(state, seeds, at), "failed" if seeds.failed[at] else "seed"
+        if seeds.messages[at]:
+            name += f": {seeds.messages[at]}"
+        lines.append(Line(row=-1 - at, name=name, label="", cells=cells, look=look, dot=None))
+    return lines
+
+
+def _lines(
+    opened: OpenWorkspace, start: Any, end: Any, theme: str = "light", **ordering: Any
+) -> tuple[list[Line], int]:
+    """The lines from `start` up to `end`, and the number of all lines."""
+    state, start = opened.study.now(), checks.whole(start, "The first line", 0, 2**31)
+    order = _order(state, **ordering)
+    wanted = order[start : checks.whole(end, "The last line", start, start + _MOST_LINES)]
+    found = _row_lines(state, wanted[wanted >= 0], theme)
+    found += _seed_lines(state, -1 - wanted[wanted < 0])
+    by_row = {line["row"]: line for line in found}
+    return [by_row[row] for row in wanted], len(order)
+
+
+def _select_run(opened: OpenWorkspace, ends: Any, mode: str, **ordering: Any) -> None:
+    """Select two rows, and all that stand between them in the table."""
+    order = _order(opened.study.now(), **ordering)
+    at = np.flatnonzero(np.isin(order, [checks.whole(end, "A row", 0, 2**31) for end in ends[:2]]))
+    select_rows(opened, order[at[0] : at[-1] + 1] if len(at) else [], mode)
+
+
+def _connect(callbacks: Callbacks) -> None:
+    keys = {
+        "columns": reading(labels.classes, rows.ranking),
+        "seeds": reading(pending.points),
+        "selection": reading("selection"),
+        "colour": colours.revision,
+    }
+    outputs = Output("grid", "columnDefs"), Output("table-note", "children")
+    callbacks.drawing("table", *outputs, keys=keys)(_draw)
+    callbacks.question("table-lines")(_lines)
+    callbacks.gesture("table-run", guard="rows")(_select_run)
+
+
+VIEW = View("table", "Table", _body, lambda: [note(id="table-note")], _connect, "table.js")

@@ -2,6 +2,7 @@
 
 import threading
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from lampscope.errors import LampscopeError
@@ -18,7 +19,7 @@ _CHEAP_SECONDS = 2.0
 
 
 @dataclass
-class Opened:
+class OpenWorkspace:
     """A study, with its objective if this server has the code, and what greets its first page."""
 
     key: str
@@ -41,17 +42,25 @@ class Opened:
         return builtin or (seconds is not None and seconds < _CHEAP_SECONDS)
 
 
-class Desk:
-    def __init__(self, jobs: Jobs) -> None:
-        self.jobs = jobs
+class OpenWorkspaces:
+    """If `private`, its pages can reach only the workspaces that were opened through it."""
+
+    def __init__(self, jobs: Jobs, private: bool = False) -> None:
+        self.jobs, self._private = jobs, private
         self.first = ""
-        self._open: dict[str, Opened] = {}
+        self._open: dict[str, OpenWorkspace] = {}
         self._objectives: dict[str, Objective] = {}
+        self._added: set[str] = set()
         self._lock = threading.RLock()
+
+    def recent(self) -> dict[str, tuple[Path, str]]:
+        """The path and title of each workspace that a page may open, newest first, by key."""
+        found = home.recent()
+        return {key: found[key] for key in found if key in self._added or not self._private}
 
     def add(
         self, study: Study, resumed: bool = False, objective: Objective | None = None
-    ) -> Opened:
+    ) -> OpenWorkspace:
         state, path = study.now(), study.workspace.path
         assert path is not None
         key = home.remember(path, state.about.title)
@@ -59,10 +68,12 @@ class Desk:
             if objective is not None:
                 self._objectives[key] = objective
             known = self._objectives.get(key) or begin.stored_objective(state)
-            opened = Opened(key, study, known, self.jobs)
-            opened.greeting = "Your earlier work on this is back." * resumed
+            opened = OpenWorkspace(key, study, known, self.jobs)
+            if resumed:
+                opened.greeting = "Your earlier work on this is back."
             # Only a problem that was asked for starts by itself, never one that a file holds.
             opened.autostart = objective is not None and not state.minima.runs
+            self._added.add(key)
             self._open.pop(key, None)
             self._open[key] = opened
             self.first = self.first or key
@@ -71,12 +82,12 @@ class Desk:
                 del self._open[next(iter(self._open))]
             return opened
 
-    def get(self, key: Any) -> Opened:
+    def get(self, key: Any) -> OpenWorkspace:
         key = str(key or self.first)
         with self._lock:
             if key in self._open:
                 self._open[key] = self._open.pop(key)
                 return self._open[key]
-            if key not in (recent := home.recent()):
+            if key not in (recent := self.recent()):
                 raise LampscopeError("That workspace has been moved or deleted. Open another.")
             return self.add(begin.from_file(recent[key][0]))

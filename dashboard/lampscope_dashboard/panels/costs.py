@@ -1,0 +1,73 @@
+"""What runs will cost, and the question that comes before a long job."""
+
+import os
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from dash import set_props
+
+from lampscope.study import settings
+from lampscope.study.maps import sampling
+from lampscope.study.runs import loop, pending
+from lampscope.study.state import State
+from lampscope_dashboard import commands, wording
+from lampscope_dashboard.callbacks import Callbacks
+from lampscope_dashboard.commands import Outcome
+from lampscope_dashboard.widgets import box, button, dialog_parts, tag
+from lampscope_dashboard.workspaces import OpenWorkspace
+
+_LONG_SECONDS = 300
+_TITLE = "A long job"
+
+
+def seed_count(state: State) -> int:
+    draft = sampling.draft(state)
+    return pending.count_waiting(state) + (len(draft.units) if draft else 0)
+
+
+def estimate(opened: OpenWorkspace, state: State, count: int) -> tuple[str, float]:
+    """The cost of so many runs in words, and its seconds if they are known."""
+    if opened.objective is None or not count:
+        return "", 0.0
+    evaluations, seconds = loop.cost(state, opened.objective, settings.run_settings(state))
+    evaluations = min(count * evaluations, settings.get(state, "evaluation_budget") or np.inf)
+    words = f"about {float(f'{evaluations:.2g}'):,.0f} evaluations"
+    if seconds is None:
+        return words, 0.0
+    workers = 1 if opened.jobs.scheduler else opened.jobs.workers or os.cpu_count() or 1
+    seconds = min(
+        seconds * count / min(count, workers), settings.get(state, "time_budget") or np.inf
+    )
+    if seconds >= 1:
+        words += f", at least {wording.duration(seconds)}"
+        if opened.jobs.scheduler:
+            words += " shared among the cluster"
+    return words, seconds
+
+
+#: By its button's id: what starts a job, and the number of its runs.
+_JOBS: dict[str, tuple[Callable[[OpenWorkspace], Outcome], Callable[[State], int]]] = {
+    "optimize": (commands.optimize, seed_count),
+    "random-starts": (commands.random_starts, lambda state: settings.get(state, "count")),
+    "fly": (commands.fly, lambda state: settings.get(state, "runs")),
+}
+
+
+def _start_unless_long(name: str, opened: OpenWorkspace) -> Outcome:
+    (start, count), state = _JOBS[name], opened.study.now()
+    words, seconds = estimate(opened, state, count(state))
+    if seconds <= _LONG_SECONDS:
+        return start(opened)
+    go_on = button("Go on", css="primary", id=f"{name}-anyway", clicks=True, closes=True)
+    answers = box("row answers", button("Cancel", do="close"), go_on)
+    question = dialog_parts(_TITLE, tag("P", f"This needs {words}. Go on?"), answers)
+    set_props("confirm-dialog", {"children": question})
+    return commands.ShowDialog("confirm")
+
+
+def connect(callbacks: Callbacks) -> None:
+    callbacks.components.append(tag("Dialog", id="confirm-dialog", aria_label=_TITLE))
+    for name, (start, _) in _JOBS.items():
+        callbacks.click(name)(partial(_start_unless_long, name))
+        callbacks.click(f"{name}-anyway")(start)
