@@ -1,207 +1,147 @@
-// The 2-D map: what it shows, and where its camera looks.
+// The map. Plotly draws it; this keeps its frame, and fills the motion layer in a drag or for many rows.
 
-import { commands } from "../core/bind.js";
-import { byId, debounce } from "../core/dom.js";
-import { hoverable, hoveredRow } from "../core/hover.js";
-import { on, scene, setting } from "../core/scene.js";
-import { store } from "../core/server.js";
-import { register } from "../core/views.js";
-import { boundsOf, bulkOf, Camera } from "../draw/camera.js";
-import { Cloud } from "../draw/cloud.js";
-import { ring, sampleNote } from "../draw/marks.js";
-import { Surface } from "../draw/surface.js";
-import { showLegend } from "./legend.js";
-import { paintAbove, paintBelow, paintCursor, paintGrid, paintOutOfSight } from "./map-marks.js";
-import { Shade } from "./map-shade.js";
-import { startTools } from "./map-tools.js";
-
-// Pixels kept clear around the rows, beside the legend, and for the hint or the seeds' bar below.
-const [MARGIN, GAP, FOOT] = [26, 10, 30];
+import { byId, count } from "../core/dom.js";
+import { hover, hoveredRow } from "../core/hover.js";
+import { onDrawn, store, track } from "../core/page.js";
+import { on, views } from "../core/shared.js";
+import { fetched, inksFor } from "../motion/arrays.js";
+import { eachFrame, Layer } from "../motion/layer.js";
+import { axesOf, graphIn } from "../motion/plotly.js";
+import { circle, mark, pointIn, ring, selectByLegend } from "../motion/pointer.js";
+import { showTool, startTools } from "./map/tools.js";
 
 class MapView {
-  needs = ["map", "marks", "sample", "live"];
-  cloud = new Cloud();
-  shade = new Shade(() => this.surface.redraw());
-  surface = new Surface(
-    byId("map"),
-    (context) => this.#paint(context),
-    (context) => this.#overlay(context),
-  );
-  /** While controls are dragged: their rows, their shift, and the positions that follow from it. */
+  node = byId("map");
+  layer = new Layer(this.node);
+  /** Plotly's graph, what views/map.py says of its figure, and the arrays that go with that. */
+  graph = null;
+  meta = null;
+  positions = null;
+  inks = null;
+  /** From the first move of some controls until Plotly shows the result: {held, shift, rows, follow}. */
   drag = null;
-  /** The keyboard's cursor, in pixels. */
-  cursor = null;
-  #bounds = null;
-  #family = null;
-  #rowCount = 0;
-  #isSteered = false;
-  /** The pixels on the left that the rows keep out of. */
-  #legendRoom = 0;
+  redraw = eachFrame(() => this.#paint());
 
   constructor() {
-    hoverable(this.surface, (point) => this.cloud.find(point));
-    commands.fit = () => this.fit();
-    on("opened", () => this.#restore());
-    on("theme", () => this.isFresh && this.#showLegend());
-    new ResizeObserver(() => this.#makeRoom()).observe(this.surface.node);
-  }
-
-  get isLive() {
-    return scene.live.dims === 2;
-  }
-
-  update(changed) {
-    this.shade.refresh(() => this.isFresh && this.#showLegend());
-    if (changed.has("colour") || changed.has("seeds") || changed.has("map")) this.#showLegend();
-    // A wider legend moves the picture only if it would hide a row.
-    if (!this.#legendRoom || (changed.has("colour") && !this.#isSteered && this.#isUnderLegend()))
-      this.#makeRoom();
-    const isFew = this.#rowCount < 10;
-    if (!changed.has("map") && !(isFew && changed.has("seeds"))) return;
-    const { family, positions } = scene.map;
-    // A few rows give no scale of their own, so then the seeds and failures count too.
-    const wanted = positions.length < 20 ? boundsOf(positions, scene.seeds.places) : bulkOf(positions);
-    const now = this.#bounds;
-    // The picture holds still unless it is a new one, or no longer suits the frame.
-    const spills = (middle, half) => Math.abs(wanted[middle] - now[middle]) + wanted[half] > 1.1 * now[half];
-    const isLost = () => spills("x", "across") || spills("y", "up") || wanted.across < 0.4 * now.across;
-    this.#isSteered &&= family === this.#family;
-    if (family !== this.#family || (!this.#isSteered && !this.drag && (isFew || isLost()))) {
-      this.#bounds = wanted;
-      this.#makeRoom();
-    }
-    this.#family = family;
-    this.#rowCount = scene.rows.ids.length;
-  }
-
-  /** Show every row; or if they are all in sight, and their bulk is small, that alone. */
-  fit() {
-    const whole = boundsOf(scene.map.positions, scene.seeds.places);
-    const bulk = bulkOf(scene.map.positions);
-    const hasBulk = bulk.across * bulk.up < 0.5 * whole.across * whole.up && scene.rows.ids.length >= 500;
-    this.#makeRoom();
-    if (hasBulk && this.#bounds.across === whole.across) this.#look(bulk, false);
-    else this.#look(whole, hasBulk);
-  }
-
-  pan([dx, dy]) {
-    const { x, y } = this.#bounds;
-    this.#look({ ...this.#bounds, x: x - dx / this.camera.scale, y: y + dy / this.camera.scale });
-  }
-
-  zoom(factor, point) {
-    const [px, py] = this.camera.toData(point);
-    const { x, y, across, up } = this.#bounds;
-    const whole = boundsOf(scene.map.positions).across;
-    if ((factor > 1 && across < 1e-5 * whole) || (factor < 1 && across > 100 * whole)) return;
-    this.#look({
-      x: px + (x - px) / factor,
-      y: py + (y - py) / factor,
-      across: across / factor,
-      up: up / factor,
+    onDrawn("map", () => this.#connect());
+    on("hovered", () => this.#ring());
+    on("opened", () => Object.assign(this, { meta: null, positions: null, drag: null }));
+    this.node.addEventListener("pointerleave", () => hover(null));
+    this.node.addEventListener("pointermove", (event) => {
+      if (!this.meta?.isDense || event.buttons) return;
+      hover(this.layer.find(pointIn(this.node, event)), [event.clientX, event.clientY]);
     });
   }
 
-  get camera() {
-    return this.#cameraOn(this.#bounds);
+  get axes() {
+    return axesOf(this.graph);
   }
 
-  /** The rows stand in the middle, or as far to the right and as much smaller as clears the legend. */
-  #cameraOn(bounds) {
-    const { width, height } = this.surface;
-    const left = Math.max(0, this.#legendRoom + GAP - MARGIN);
-    const camera = new Camera(bounds, { left, width: width - left, height: height - FOOT }, MARGIN);
-    const spare = (width - left) / 2 - MARGIN - camera.scale * bounds.across;
-    camera.x0 -= Math.min(spare, left / 2);
-    return camera;
-  }
-
-  #showLegend() {
-    showLegend("legend", { hasControls: scene.map.controls.length > 0, shadeNote: this.shade.note });
-  }
-
-  #makeRoom() {
-    this.#legendRoom = legendCorner()[0];
-  }
-
-  #isUnderLegend() {
-    const [right, bottom] = legendCorner();
-    const { x, y } = this.cloud;
-    return x.some((across, dot) => across < right + GAP / 2 && y[dot] < bottom + GAP / 2);
-  }
-
-  /** A row's place in pixels, whether or not it is among those drawn. */
+  /** A row's place in pixels, before any drag. */
   placeOf(row) {
-    const { positions } = scene.map;
-    if (this.drag?.rows.includes(row)) {
-      return this.camera.toPixels([0, 1].map((axis) => positions[2 * row + axis] + this.drag.shift[axis]));
-    }
-    const moving = this.drag?.positions && !scene.map.controls.includes(row) && this.cloud.locate(row);
-    return moving || this.camera.toPixels(positions.subarray(2 * row, 2 * row + 2));
+    return this.axes.toPixels(this.positions.subarray(2 * row, 2 * row + 2));
   }
 
-  #look(bounds, isSteered = true) {
-    [this.#bounds, this.#isSteered] = [bounds, isSteered];
-    this.surface.redraw();
-    this.#save();
+  places() {
+    return this.layer.places();
   }
 
-  #save = debounce(
-    () => store("map_camera", this.#isSteered ? { family: this.#family, ...this.#bounds } : {}),
-    400,
-  );
-
-  #restore() {
-    const { family, x, y, across, up } = setting("map_camera");
-    this.#legendRoom = 0;
-    this.#isSteered = [x, y].every(Number.isFinite) && across > 0 && up > 0;
-    [this.#family, this.#bounds] = this.#isSteered ? [family, { x, y, across, up }] : [null, null];
+  /** Show every row; or if that is on show, and their bulk is small, that alone. */
+  fit() {
+    const { whole, bulk } = this.meta.ranges;
+    const [left, right] = this.graph.layout.xaxis.range;
+    const isWhole = Math.abs(left - whole[0][0]) + Math.abs(right - whole[0][1]) < 1e-3 * (right - left);
+    this.#look(bulk && isWhole ? bulk : whole);
+    this.#save(Boolean(bulk) && !isWhole);
   }
 
-  #paint(context) {
-    const { surface, cloud } = this;
-    if (this.isLive) {
-      const { rows, positions } = scene.live;
-      cloud.seeds = [];
-      this.#cameraOn(bulkOf(positions)).project(cloud.hold(rows), positions).paint(context, surface);
-      sampleNote(context, surface, cloud.count);
-      return;
-    }
-    const { camera, drag } = this;
-    const count = scene.rows.ids.length;
-    cloud.isMoving = surface.isPressed && Boolean(drag);
-    if (drag?.positions) camera.project(cloud.hold(drag.among), drag.positions);
-    else
-      camera.project(
-        cloud.hold(scene.sample.rows.length === count ? scene.sample.rows : count),
-        scene.map.positions,
-        true,
-      );
-    const { places } = scene.seeds;
-    cloud.seeds = Array.from({ length: drag ? 0 : places.length / 2 }, (_, at) =>
-      camera.toPixels(places.subarray(2 * at)),
+  /** Look at what `move(corner)` makes of two corners of the picture, in pixels. */
+  reframe(move) {
+    const { width, height, toData } = this.axes;
+    const [low, high] = [toData(move([0, height])), toData(move([width, 0]))];
+    this.#look([0, 1].map((axis) => [low[axis], high[axis]]));
+    this.#save(true);
+  }
+
+  #look([x, y]) {
+    track(window.Plotly.relayout(this.graph, { "xaxis.range": [...x], "yaxis.range": [...y] }));
+  }
+
+  /** What is stored is the part of the map that fills the rows' room, so it suits any size of window. */
+  #save(isSteered) {
+    const [[left, top], [right, bottom]] = this.meta.room.map(this.axes.toData);
+    const middle = { x: (left + right) / 2, y: (top + bottom) / 2 };
+    const camera = { family: this.meta.family, ...middle, across: right - middle.x, up: top - middle.y };
+    store("map_camera", isSteered ? camera : {});
+  }
+
+  #connect() {
+    if (this.graph === graphIn(this.node)) return;
+    this.graph = graphIn(this.node);
+    this.graph.on("plotly_react", () => track(this.#adopt()));
+    this.graph.on("plotly_relayouting", () => this.#paint(true));
+    this.graph.on("plotly_relayout", (changes) => {
+      // Only Plotly's own pan and zoom name the two ends of a range apart.
+      if ("xaxis.range[0]" in changes && !this.meta?.isLive) this.#save(true);
+      this.#paint();
+    });
+    this.graph.on("plotly_hover", ({ points, event }) =>
+      hover(points[0].customdata, [event.clientX, event.clientY]),
     );
-    if (count) paintGrid(context, this);
-    if (!drag) this.shade.paint(context, camera);
-    paintBelow(context, this);
-    paintAbove(context, this, cloud.paint(context, surface));
-    if (drag) sampleNote(context, surface, cloud.count);
-    else paintOutOfSight(context, this);
+    this.graph.on("plotly_unhover", () => hover(null));
+    return this.#adopt();
   }
 
-  #overlay(context) {
-    ring(context, this.cloud.locate(hoveredRow()));
-    if (this.cursor) paintCursor(context, this.cursor);
+  async #adopt() {
+    const [before, { meta }, { drag }] = [this.meta, this.graph.layout, this];
+    this.meta = meta;
+    selectByLegend(this.graph);
+    if (!before) showTool(meta.tool);
+    if (before?.places !== meta.places && !drag && this.#isLost()) this.#look(meta.ranges.home);
+    const [places, inks] = await Promise.all([fetched("map-places", meta.places), inksFor(meta.inks)]);
+    if (meta !== this.meta || !places) return;
+    if (drag?.isOver && drag.places !== meta.places) this.drag = null;
+    Object.assign(this, { positions: places.positions, inks });
+    this.#paint();
+  }
+
+  /** The picture holds still as rows come or move, unless it no longer suits a frame that nobody chose. */
+  #isLost() {
+    const { room, corners, isSteered, isLive } = this.meta;
+    const [[left, top], [right, bottom]] = corners.map(this.axes.toPixels);
+    const [width, height] = [room[1][0] - room[0][0], room[1][1] - room[0][1]];
+    const spill = Math.max(room[0][0] - left, room[0][1] - top, right - room[1][0], bottom - room[1][1]);
+    const isSmall = right - left < 0.4 * width && bottom - top < 0.4 * height;
+    return !isSteered && !isLive && (spill > 0.05 * Math.min(width, height) || isSmall);
+  }
+
+  #paint(isPanning = false) {
+    const { node, layer, meta, drag, positions } = this;
+    if (!meta || !positions) return;
+    const { axes } = this;
+    const total = meta.isLive ? 0 : positions.length / 2;
+    if (drag?.follow) axes.project(drag.follow(drag.shift), layer.rows.hold(drag.rows));
+    else axes.project(positions, layer.rows.hold(total));
+    axes.project(meta.seeds, layer.holdSeeds(meta.seeds.length / 2));
+    const isMoving = isPanning || Boolean(drag && !drag.isOver);
+    if (drag || meta.isDense) layer.paint(this.inks, { radius: meta.radius, isMoving, hasSeeds: false });
+    else layer.clear();
+    node.classList.toggle("dragging", Boolean(drag));
+    const shifted = (row) => axes.toPixels(drag.shift.map((by, axis) => positions[2 * row + axis] + by));
+    mark(node, "held", drag?.held.map((row) => circle(shifted(row), meta.ring)).join(""));
+    const [drawn, unseen] = [layer.rows.count, drag ? 0 : layer.unseen];
+    const sample = drawn < total ? `A sample of ${count(drawn)} of ${count(total)} rows` : "";
+    const note = unseen ? `${count(unseen)} out of sight. Press 0 to show all.` : sample;
+    if (byId("map-note").textContent !== note) byId("map-note").textContent = note;
+    this.#ring();
+  }
+
+  #ring() {
+    ring(this.node, this.drag ? null : this.layer.locate(hoveredRow()));
   }
 }
 
-function legendCorner() {
-  const { offsetLeft, offsetTop, offsetWidth, offsetHeight } = byId("legend");
-  return [offsetLeft + offsetWidth, offsetTop + offsetHeight];
-}
-
-export function startMap() {
-  const view = new MapView();
-  register("map", view);
-  startTools(view);
+export function start() {
+  views.map = new MapView();
+  startTools(views.map);
 }

@@ -1,7 +1,7 @@
 """Turn a 3-D picture through all the dimensions of the data.
 
 A frame is (3, d) with orthonormal rows, like an estimator's `components_`, and its picture is
-`X @ frame.T`. assets/js/views/space/frames.js is the browser's copy of these formulas.
+`X @ frame.T`. assets/js/views/scatter3d/frames.js has the browser's copy of the formulas.
 """
 
 from numbers import Integral

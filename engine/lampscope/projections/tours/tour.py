@@ -1,6 +1,6 @@
 """Tours: closed paths of frames, along geodesics and at a steady speed.
 
-assets/js/views/space/tours.js is the browser's copy of these formulas.
+assets/js/views/scatter3d/frames.js has the browser's copy of a leg's formula.
 """
 
 from dataclasses import dataclass
@@ -131,7 +131,7 @@ class Tour:
 
 
 def _normals(seed: int, count: int) -> Floats:
-    """Normal numbers that a browser can repeat: Box-Muller on a hash of each one's place."""
+    """Normal numbers that are the same everywhere: Box-Muller on a hash of each one's place."""
 
     def scramble(bits: Any) -> Any:
         # The last step of MurmurHash3.
@@ -142,3 +142,8 @@ def _normals(seed: int, count: int) -> Floats:
     places = np.arange(2 * count, dtype=np.uint32) * np.uint32(0x9E3779B9)
     uniform = (scramble(places + scramble(np.array([seed], dtype=np.uint32))) + 0.5) / 2**32
     return np.asarray(np.sqrt(-2 * np.log(uniform[::2])) * np.cos(2 * np.pi * uniform[1::2]))
+
+
+def legs_of(tour: Tour) -> list[_Leg]:
+    """A tour's legs, from which a browser can work out any frame of it."""
+    return tour._legs
