@@ -24,6 +24,7 @@ DEFAULTS: dict[str, Any] = {
     "precomputed": False,
     "column_filter": "",
     "axes": [],
+    "axis_filter": "",
     "axis_scales": {},
     "flipped": [],
     "tabs": {},

@@ -1,28 +1,16 @@
-// A box on the convergence chart selects the minima that its runs ended at.
+// A shape on the convergence chart selects the rows that its results ended at.
 
-import { byId } from "../core/dom.js";
-import { modeOf } from "../core/gestures.js";
-import { act } from "../core/server.js";
+import { send } from "../core/page.js";
+import { axesOf } from "../motion/plotly.js";
+import { Dots } from "./plots/dots.js";
 
-export function startConvergence() {
-  const listened = new WeakSet();
-  let mode = "new";
-  const selected = (event) => {
-    if (!event?.range) return;
-    const wanted = event.points.map((point) => point.customdata).filter(Number.isInteger);
-    act("select_ids", { wanted, mode });
-    // The selection is the page's, so Plotly keeps none of its own.
-    window.Plotly.update(
-      byId("convergence").querySelector(".js-plotly-plot"),
-      { selectedpoints: null },
-      { selections: [] },
-    );
-  };
-  const pressed = (event) => {
-    const chart = event.target.closest(".js-plotly-plot");
-    mode = modeOf(event);
-    if (chart?.on && !listened.has(chart)) chart.on("plotly_selected", selected);
-    if (chart) listened.add(chart);
-  };
-  byId("convergence-body").addEventListener("pointerdown", pressed, true);
+class Convergence extends Dots {
+  hasTooltip = false;
+
+  cellAt() {
+    const select = (_, dots, mode) => send("select-rows", { rows: dots.map((dot) => dot.row), mode });
+    return this.dots.length ? { area: axesOf(this.graph), send: select } : null;
+  }
 }
+
+export const start = () => new Convergence("convergence");

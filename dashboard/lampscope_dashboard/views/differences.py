@@ -2,68 +2,49 @@
 
 from typing import Any
 
-import numpy as np
+from dash import Output
 
-from lampscope.study.selection import contrasts, selection
+from lampscope.arrays import Floats
+from lampscope.study.selection import selection
 from lampscope.study.sources import rows
-from lampscope.study.sources.columns import is_numeric
 from lampscope.study.state import State, reading
 from lampscope_dashboard import wording
-from lampscope_dashboard.figures import scales
-from lampscope_dashboard.theme import Theme
-from lampscope_dashboard.views.base import Rendering, View
+from lampscope_dashboard.callbacks import Callbacks, Request
+from lampscope_dashboard.figures import differences, sheets
+from lampscope_dashboard.figures.parts import scales
+from lampscope_dashboard.views.base import View
 from lampscope_dashboard.widgets import box, empty, note, tag
 
-_LISTED = 12
-_BINS = 20
+
+def _layer(css: str, bars: differences.Bars, heights: Floats) -> Any:
+    """All bars are cut from one element, since Dash pays for each that it mounts."""
+    corners = ["0 100%"]
+    for middle, height in zip(bars.middles, heights, strict=True):
+        left, right = (f"{middle + side * bars.width / 2:.1%}" for side in (-1, 1))
+        top = f"{1 - height:.0%}"
+        corners += [f"{left} 100%", f"{left} {top}", f"{right} {top}", f"{right} 100%"]
+    return box(css, style={"clipPath": f"polygon({', '.join(corners)})"})
 
 
 def _histograms(state: State, name: str) -> Any:
-    scale, chosen = scales.of_column(state, name), selection.mask(state)
-    bins = min(len(scale.categories), 40) or _BINS
-    places = scale.places(rows.column(state, name))
-    gaps = np.isnan(places)
-    # Missing values have a bar of their own, on the left.
-    slots = np.minimum(np.nan_to_num(places * bins, nan=-1), bins - 1).astype(int) + gaps.any()
-    shares = [
-        np.bincount(slots[s], minlength=bins + gaps.any()) / s.sum() for s in (~chosen, chosen)
-    ]
-    tallest = np.max(shares)
-    layers = (
-        box(css, *(tag("Span", style={"height": f"{share / tallest:.0%}"}) for share in heights))
-        for css, heights in zip(("bars rest", "bars chosen"), shares, strict=True)
-    )
+    bars = differences.bars(state, name)
+    layers = _layer("bars", bars, bars.rest), _layer("bars chosen", bars, bars.chosen)
     return box("histogram", *layers, aria_hidden=True)
 
 
-def typical(state: State, name: str) -> str:
-    column, chosen = rows.column(state, name), selection.mask(state)
-    sides = [column[side].dropna() for side in (chosen, ~chosen)]
-    if is_numeric(column):
-        medians = iter(wording.distinct([side.median() for side in sides if len(side)]))
-        texts = [next(medians) if len(side) else "missing" for side in sides]
-    else:
-        texts = [
-            wording.short(str(side.mode()[0]), 14) if len(side) else "missing" for side in sides
-        ]
-    return " vs ".join(texts)
-
-
-def _render(state: State, theme: Theme) -> tuple[Any]:
-    chosen = selection.mask(state)
-    if not chosen.any():
-        return (empty("Select some rows in any view to see what sets them apart."),)
-    if chosen.all():
-        return (empty("Every row is selected, so there are no others to compare with."),)
-    ranked = contrasts.differences(state)
+def _draw(state: State, request: Request) -> Any:
+    sheet = sheets.differences(state)
+    if not sheet.lines:
+        return empty(sheet.note)
+    cuts = wording.shorten([line[0] for line in sheet.lines], 48 if request.enlarged else 24)
     lines = (
         tag(
             "Tr",
-            tag("Th", box("name", name, title=name), note(typical(state, name)), scope="row"),
+            tag("Th", box("name", cut, title=name), note(typical), scope="row"),
             tag("Td", _histograms(state, name)),
-            tag("Td", f"{score:.2f}"),
+            tag("Td", gap),
         )
-        for name, score in ranked[:_LISTED]
+        for cut, (name, typical, gap) in zip(cuts, sheet.lines, strict=True)
     )
     heads = (
         tag(
@@ -75,17 +56,19 @@ def _render(state: State, theme: Theme) -> tuple[Any]:
         tag("Th", "Gap", title="Kolmogorov-Smirnov statistic: 0 is alike, 1 is no overlap"),
     )
     table = tag("Table", tag("Thead", tag("Tr", *heads)), tag("Tbody", *lines), css="facts")
-    cut = f"The first {_LISTED} of {len(ranked):,} columns." * (len(ranked) > _LISTED)
-    return ([table, note(cut)],)
+    return [table, note(sheet.note)]
+
+
+def _connect(callbacks: Callbacks) -> None:
+    keys = {"all": reading(selection.mask, rows.ranking, *scales.SETTINGS)}
+    output = Output("differences", "children")
+    callbacks.drawing("differences", output, keys=keys, where="differences-body", sized=True)(_draw)
 
 
 VIEW = View(
     "differences",
     "Differences",
-    lambda: [box("sheet", id="differences", tabIndex=0)],
-    renderings={
-        "differences": Rendering(
-            ("differences.children",), reading(selection.mask, *scales.SETTINGS), _render
-        )
-    },
+    body=lambda: [box("sheet", id="differences", tabIndex=0)],
+    connect=_connect,
+    figure=differences.figure,
 )

@@ -19,6 +19,7 @@ from lampscope.study.sources.columns import is_numeric
 from lampscope.study.state import State, derived, reading
 from lampscope_dashboard import wording
 from lampscope_dashboard.callbacks import Callbacks, Request
+from lampscope_dashboard.figures import sheets
 from lampscope_dashboard.figures.parts import colours, tooltips
 from lampscope_dashboard.theme import THEMES
 from lampscope_dashboard.views.base import View
@@ -185,4 +186,12 @@ def _connect(callbacks: Callbacks) -> None:
     callbacks.gesture("table-run", guard="rows")(_select_run)
 
 
-VIEW = View("table", "Table", _body, lambda: [note(id="table-note")], _connect, "table.js")
+VIEW = View(
+    "table",
+    "Table",
+    _body,
+    lambda: [note(id="table-note")],
+    _connect,
+    "table.js",
+    figure=lambda state, look: sheets.figure(state, look, sheets.listing(state)),
+)

@@ -13,7 +13,7 @@ MOST_DOTS = 1_500
 
 def ground(look: Look) -> str:
     """The colour of a cell. It is translucent, because the canvas lies beneath it."""
-    return charts.translucent(look.theme.muted, 0.07)
+    return charts.translucent(look.theme.faded, 0.2)
 
 
 def traces(

@@ -69,6 +69,14 @@ class Colouring:
     ramp: Ramp | None = None
 
 
+def in_layers(colouring: Colouring, codes: Ints) -> list[int]:
+    """The distinct `codes` in the order to draw them, with the rare and the loud on top."""
+    present = np.unique(codes).tolist()
+    counts = [each.count for each in colouring.classes]
+    own = [code for code in present if code <= STEPS]
+    return present[len(own) :] + sorted(own, key=lambda code: -counts[code] if counts else code)
+
+
 def channels(texts: list[str]) -> Floats:
     """Colours as rows of red, green and blue."""
     return (

@@ -52,7 +52,7 @@ def _colour_groups(state: State, look: Look, at: Ints) -> Iterator[tuple[Bools, 
     codes, palette = colouring.codes[at], colours.palette(colouring, look.theme)
     yield grey, {"color": look.theme.faded}, {"name": "not selected", "legendgroup": "faded"}
     on_ramp = (codes <= colours.STEPS) & (colouring.ramp is not None)
-    for code in np.unique(codes[~grey & ~on_ramp])[::-1]:
+    for code in colours.in_layers(colouring, codes[~grey & ~on_ramp]):
         name = colouring.classes[code].name if code < len(colouring.classes) else ""
         about = {"name": wording.literal(name), "legendgroup": str(code)}
         yield ~grey & (codes == code), {"color": palette[code]}, about

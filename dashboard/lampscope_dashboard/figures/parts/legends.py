@@ -16,7 +16,8 @@ from lampscope_dashboard import wording
 from lampscope_dashboard.figures.parts import charts, colours, dots, kinds
 from lampscope_dashboard.figures.parts.charts import Json, Look
 
-_WIDTH = 190
+#: The pixels that a figure which stands alone leaves at its right.
+WIDTH = 190
 _NAME_LETTERS = 20
 _BAR_LENGTH, _BAR_HEIGHT, _TITLE_HEIGHT = 158, 30, 15
 
@@ -152,7 +153,7 @@ def above(look: Look) -> Json:
 
 def room(look: Look) -> int:
     """The pixels that `beside` needs at the figure's right."""
-    return _WIDTH if look.alone else 0
+    return WIDTH if look.alone else 0
 
 
 def layout(state: State, look: Look) -> Json:

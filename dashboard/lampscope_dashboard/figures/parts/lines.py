@@ -68,14 +68,14 @@ class Lines:
         return [self._trace(state, look, *layer) for layer in layers if len(layer[0])]
 
     def _by_colour(self, state: State, look: Look, lines: Ints) -> list[tuple[Ints, str, str]]:
-        """The lines of each colour, with their group in the legend. The loudest come last."""
+        """The lines of each colour, with their group in the legend."""
         colouring = colours.current(state)
         codes, palette = colouring.codes[self.rows[lines]], colours.palette(colouring, look.theme)
         if colouring.ramp:
             step = colours.STEPS / (_RAMP_STEPS - 1)
             rounded = np.rint(step * np.rint(codes / step)).astype(int)
             codes = np.where(codes > colours.STEPS, codes, rounded)
-        present = sorted(np.unique(codes).tolist(), key=lambda code: code % colours.OTHER)
+        present = colours.in_layers(colouring, codes)
         return [(lines[codes == code], palette[code], str(code)) for code in present]
 
     def _trace(self, state: State, look: Look, lines: Ints, style: Json, group: str) -> Json:

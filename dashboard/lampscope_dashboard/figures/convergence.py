@@ -1,0 +1,178 @@
+"""Convergence: each local run's descent, each trial's value, or else the projections' fitness."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from lampscope.arrays import Floats, Ints
+from lampscope.study.maps import maps
+from lampscope.study.runs import pending
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
+from lampscope.study.sources.columns import as_floats
+from lampscope.study.state import State
+from lampscope_dashboard import preferences, wording
+from lampscope_dashboard.figures import fitness
+from lampscope_dashboard.figures.parts import charts, kinds, legends, scales
+from lampscope_dashboard.figures.parts.charts import Figure, Json, Look
+
+_DESCENTS, _DESCENT_POINTS = 300, 10
+_DOTS = 600
+
+
+@dataclass(frozen=True)
+class _Results:
+    """Values in the order in which they came, at `x`, and the `ids` of the rows that have them."""
+
+    across: str
+    x: Ints
+    values: Floats
+    ids: Ints
+    #: (x, value) along the latest runs, with a gap after each.
+    descents: Floats
+
+
+def shows_results(state: State) -> bool:
+    """Whether the figure is of an objective's values, rather than of projections."""
+    return not (state.job_live or maps.current(state).result or rows.values(state) is None)
+
+
+def figure(state: State, look: Look) -> Figure:
+    if not len(rows.active(state)):
+        title = charts.title(state, "Convergence")
+        return charts.message(look, "Each finished run is drawn here.", title)
+    if not shows_results(state):
+        return fitness.figure(state, look)
+    return _progress(state, look, _of_runs(state) if state.minima.runs else _of_trials(state))
+
+
+def _of_runs(state: State) -> _Results:
+    minima, paths = state.minima, []
+    # An imported result cost nothing here, but still needs a place of its own.
+    ends = np.cumsum(np.maximum(minima.run_evaluations, 1))
+    for run, end in zip(minima.runs[-_DESCENTS:], ends[-_DESCENTS:], strict=True):
+        few = np.linspace(0, len(run.trace) - 1, min(len(run.trace), _DESCENT_POINTS)).astype(int)
+        paths += [run.trace[few] + np.array([end - run.evaluations, 0]), np.full((1, 2), np.nan)]
+    return _Results("Evaluations", ends, minima.run_value, minima.run_minimum, np.vstack(paths))
+
+
+def _of_trials(state: State) -> _Results:
+    ids, values = rows.active(state).ids, rows.values(state)
+    assert values is not None
+    return _Results("Row", ids + 1, values, ids, np.empty((0, 2)))
+
+
+def _progress(state: State, look: Look, results: _Results) -> Figure:
+    theme, ranking, points = look.theme, rows.ranking(state), pending.points(state)
+    x, values, name = results.x, results.values, str(rows.recipe(state).value)
+    of_seeds = as_floats(points.units[name]) if len(points) else np.empty(0)
+    valued = np.flatnonzero(np.isfinite(of_seeds) & ~points.failed)
+    seeds = valued[:_DOTS]
+    drawn = np.hstack([values, results.descents[:, 1], of_seeds[seeds]])
+    scale = _scale(state, drawn, has_starts=len(results.descents) > 0)
+    best = ranking.best_so_far(values)
+    turns = np.append(np.flatnonzero(best != np.append(np.nan, best[:-1])), len(best) - 1)
+    turns = turns[np.isfinite(best[turns])]
+    known = np.flatnonzero(np.isfinite(values))
+    chosen = np.isin(results.ids, selection.ids(state), kind="table")
+    dots = np.unique(np.hstack([known[-_DOTS:], known[chosen[known]][-_DOTS:], turns[:-1]]))
+
+    def line(xs: Floats | Ints, ys: Floats, name: str, **style: object) -> Json:
+        heights = _heights(scale, ys)
+        return charts.decoration(xs, heights, mode="lines", line=style, name=name, showlegend=True)
+
+    latest = f"latest {_DESCENTS} descents" if len(values) > _DESCENTS else "descents"
+    counted = f" (latest {_DOTS} of {len(known):,})" if len(dots) < len(known) else ""
+    descents = line(*results.descents.T, name=latest, color=theme.faded, width=0.7)
+    descents["showlegend"] = look.alone or len(values) > _DESCENTS
+    traces = [
+        descents,
+        *_dots(state, look, results, scale, dots[~chosen[dots]], f"results{counted}", False),
+        *_dots(state, look, results, scale, dots[chosen[dots]], "selected", True),
+        line(x[turns], best[turns], "best so far", color=theme.lamp, width=2, shape="hv")
+        | {"legendrank": 1},
+        # Seeds stand where their runs will start.
+        charts.decoration(
+            np.full(len(seeds), 1.02 * x[-1]),
+            _heights(scale, of_seeds[seeds]),
+            mode="markers",
+            marker=kinds.marker(kinds.SEED, look, 5) | {"line": {"width": 0}},
+            name="seeds" if len(seeds) == len(valued) else f"{_DOTS} of {len(valued):,} seeds",
+            showlegend=True,
+        ),
+    ]
+    notes = [] if scale.kind == "linear" else [f"{scales.KINDS[scale.kind]} scale"]
+    if len(dots) < len(known):
+        notes.append(f"A sample of {len(dots):,} of {len(known):,} results")
+    return charts.figure(
+        look,
+        traces,
+        title=charts.title(state, "Convergence"),
+        notes=notes if look.alone else [],
+        xaxis=charts.axis(look, results.across, showgrid=False),
+        yaxis=charts.axis(look, name if look.alone else "", **_value_axis(scale, drawn)),
+        showlegend=True,
+        legend=legends.above(look),
+    )
+
+
+def _scale(state: State, drawn: Floats, has_starts: bool) -> scales.Scale:
+    kind, share = preferences.get(state, "value_scale"), preferences.get(state, "best_share")
+    if kind == "auto" and has_starts:
+        # Starts lie orders of magnitude from the optima.
+        kind = "log"
+    return scales.numeric(drawn, kind, rows.ranking(state).sign, share, scales.value_noise(state))
+
+
+def _heights(scale: scales.Scale, values: Floats) -> Floats:
+    """The values themselves if Plotly has an axis for the scale, or else their places on it."""
+    return np.clip(values, *scale.values([0, 1])) if scale.axis_type else scale.places(values)
+
+
+def _value_axis(scale: scales.Scale, drawn: Floats) -> Json:
+    held = scale.held_ends(drawn)
+    clear = [tick for tick in scale.ticks() if all(abs(tick[0] - end) > 0.12 for end, _ in held)]
+    places, ends = np.array([place for place, _ in held + clear]), np.array([-0.05, 1.03])
+    if scale.axis_type:
+        places, ends = scale.values(places), scale.knots[0] + ends * np.ptp(scale.knots)
+    return {
+        "type": scale.axis_type or "linear",
+        "tickvals": places.tolist(),
+        "ticktext": [text for _, text in held + clear],
+        # Plotly takes the range of a logarithmic axis in powers of ten.
+        "range": (ends / np.log(10) if scale.axis_type == "log" else ends).tolist(),
+    }
+
+
+def _dots(
+    state: State,
+    look: Look,
+    results: _Results,
+    scale: scales.Scale,
+    turns: Ints,
+    name: str,
+    is_selected: bool,
+) -> list[Json]:
+    """A trace for each kind among the results at these `turns`."""
+    colour, size = (look.theme.accent, 7) if is_selected else (look.theme.muted, 4)
+    at, source, traces = rows.active(state).find(results.ids[turns]), rows.source(state), []
+    # A run may have ended at a row that is not on show.
+    groups = [(kind, np.flatnonzero(at >= 0)[own]) for kind, own in kinds.split(state, at[at >= 0])]
+    for kind, own in [*groups, (None, np.flatnonzero(at < 0))]:
+        if not len(own):
+            continue
+        ids, values = results.ids[turns[own]], results.values[turns[own]]
+        names = (wording.literal(source.row_name(row)) for row in ids)
+        texts = [f"{n}<br>{wording.number(v, 6)}" for n, v in zip(names, values, strict=True)]
+        trace = {
+            "name": kind.name if kind and kind.name else name,
+            "x": results.x[turns[own]],
+            "y": _heights(scale, values),
+            "hovertext": texts,
+            "hoverinfo": "text",
+            "mode": "markers",
+            "marker": kinds.marker(kind or kinds.PLAIN, look, size, colour),
+            "showlegend": kind is not None and (look.alone or not is_selected),
+        }
+        traces.append(trace if kind is None else trace | {"customdata": at[own]})
+    return traces
