@@ -2,12 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint installs soak bench fuzz chromium
+.PHONY: run test lint installs soak bench fuzz programs
 
 run: $(VENV)/.run  ## Open the dashboard. ARGS="cars.csv" passes arguments on.
 	$(BIN)/lampscope $(ARGS)
 
-test: chromium  ## Every test, those in a browser too.
+test: programs  ## Every test, those in a browser too.
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 lint: $(VENV)/.dev node_modules
@@ -17,10 +17,10 @@ lint: $(VENV)/.dev node_modules
 	PYTHONPATH=engine:dashboard $(BIN)/lint-imports
 	npx biome check
 
-installs: chromium  ## The main job from a wheel, an sdist and a git URL, outside the checkout.
+installs: programs  ## The main job from a wheel, an sdist and a git URL, outside the checkout.
 	$(BIN)/python tests/check_installs.py $(SOURCES)
 
-soak: chromium  ## Eight tabs and 1,000 gestures during running jobs.
+soak: programs  ## Eight tabs and 1,000 gestures during running jobs.
 	$(BIN)/pytest -o faulthandler_timeout=1800 tests/browser/soak.py
 
 # Runs every script named, and then fails if any of them did. Those of projections/ are given DATA.
@@ -33,14 +33,14 @@ measure = @failed=""; for name in $(1); do \
 
 BENCHMARKS ?= $(addprefix projections/,lamp ilamp_validation genetic evolutionary perceptual scores) \
 	optimizers executors autopilot tables workspaces dashboard rotation
-bench: $(VENV)/.bench chromium  ## Every figure of docs/performance.md. DATA=folder names labelled CSV files.
+bench: $(VENV)/.bench programs  ## Every figure of docs/performance.md. DATA=folder names labelled CSV files.
 	$(call measure,$(BENCHMARKS))
 
 fuzz: $(VENV)/.dev  ## Five minutes on each parser.
 	$(call measure,fuzz/tables fuzz/problems fuzz/workspaces)
 
-chromium: $(VENV)/.dev
-	$(BIN)/python tests/get_chromium.py
+programs: $(VENV)/.dev
+	$(BIN)/python tests/get_programs.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \

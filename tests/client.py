@@ -2,27 +2,36 @@
 
 import json
 import urllib.request
+from functools import lru_cache
 
 from lampscope_dashboard.callbacks import FAULT
+from lampscope_dashboard.server.app import create_app
+from lampscope_dashboard.server.site import Site
+from lampscope_dashboard.workspaces import OpenWorkspaces
 
 
-def over_http(url):
+def over_http(url, headers):
     def request(path, body=None):
         data = None if body is None else json.dumps(body).encode()
-        asked = urllib.request.Request(url + path, data, {"Content-Type": "application/json"})
+        asked = urllib.request.Request(
+            url + path, data, {"Content-Type": "application/json"} | headers
+        )
         with urllib.request.urlopen(asked, timeout=60) as response:
             return response.read()
 
     return request
 
 
-def in_process(app):
-    http = app.server.test_client()
+def in_process(app, headers):
+    http = app.server.test_client(use_cookies=False)
 
     def request(path, body=None):
         method = "GET" if body is None else "POST"
-        response = http.open(app.config.routes_pathname_prefix + path, method=method, json=body)
+        response = http.open(
+            app.config.routes_pathname_prefix + path, method=method, json=body, headers=headers
+        )
         assert response.status_code in (200, 204), response.text
+        assert response.mimetype != "text/plain", response.text
         return response.data
 
     return request
@@ -31,8 +40,8 @@ def in_process(app):
 class Client:
     """`where` is a Dash app or an address. A fault of the server's fails the test."""
 
-    def __init__(self, where, wanted=None):
-        self.request = over_http(where) if isinstance(where, str) else in_process(where)
+    def __init__(self, where, wanted=None, headers=None):
+        self.request = (over_http if isinstance(where, str) else in_process)(where, headers or {})
         declared = json.loads(self.request("_dash-dependencies"))
         self.callbacks = {each["inputs"][0]["id"]: each for each in declared}
         self.revision, self.shown = {}, {}
@@ -84,6 +93,10 @@ class Client:
         self.shown[drawing] = outputs.pop(store)["data"]["shown"]
         return outputs
 
+    def draw_all(self, **look):
+        """Every view, panel and dialog, by name."""
+        return {name: self.draw(name, **look) for name in self.revision["keys"]}
+
     def outdated(self):
         """The drawings whose keys differ from those last drawn."""
         keys = self.revision["keys"]
@@ -92,6 +105,18 @@ class Client:
     def text(self, drawing):
         """The words of a drawing as they stand now."""
         return " ".join(_words(list(self.draw(drawing).values())))
+
+
+def on_study(study, jobs):
+    """A page on a study that is in a file. Apps are slow to make, so those of `jobs` share one."""
+    app, workspaces = _app_of(jobs)
+    return Client(app, workspaces.add(study).key)
+
+
+@lru_cache(maxsize=1)
+def _app_of(jobs):
+    workspaces = OpenWorkspaces(jobs)
+    return create_app(workspaces, Site()), workspaces
 
 
 def _words(node):

@@ -22,11 +22,13 @@ _STILL = "lampscope.idle()"
 _CAUGHT_UP = """async () => {
     await lampscope.pulse();
     const end = performance.now() + 1000;
-    while (!lampscope.idle() && performance.now() < end) await new Promise((wake) => setTimeout(wake, 5));
+    while (!lampscope.idle() && performance.now() < end)
+        await new Promise((wake) => setTimeout(wake, 5));
 }"""
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 #: The folders of the servers that have been started, in which a page's workspace can be found.
 _HOMES = []
+UNPACKED_NGINX = Path(sys.prefix) / "nginx"
 
 
 def chromium_path(playwright):
@@ -35,6 +37,10 @@ def chromium_path(playwright):
     found = [os.environ.get("LAMPSCOPE_CHROMIUM"), *map(shutil.which, names)]
     found.append(playwright.chromium.executable_path)
     return next((path for path in found if path and Path(path).exists()), None)
+
+
+def nginx_path():
+    return shutil.which("nginx") or shutil.which("nginx", path=UNPACKED_NGINX / "usr" / "sbin")
 
 
 def launch(playwright, *flags):
@@ -227,6 +233,10 @@ class Tab:
     @property
     def selected(self):
         return np.flatnonzero(selection.mask(self.state))
+
+    @property
+    def legend(self):
+        return " ".join(self.page.locator("#map .legend text").all_text_contents())
 
     def text(self, selector):
         return self.page.locator(selector).first.inner_text()

@@ -17,7 +17,8 @@ from test_interface import RETURNED, members
 
 
 def public_things():
-    things = {name: getattr(ls, name) for name in ls.__all__}
+    things = {name: getattr(ls, name) for name in ls.__all__ if name != "figures"}
+    things |= {f"figures.{name}": getattr(ls.figures, name) for name in ls.figures.__all__}
     things |= {kind.__name__: kind for kind in RETURNED}
     for kind in filter(inspect.isclass, list(things.values())):
         for name in (member.partition("(")[0] for member in members(kind)):

@@ -12,9 +12,10 @@ from lampscope.optimizers.run import Runs
 from lampscope.quality.distortion import Distortion
 from lampscope.study.exploration import Best
 from lampscope_dashboard import cli
+from lampscope_dashboard.mounting import App
 from lampscope_dashboard.show import Dashboard
 
-RETURNED = [Best, Dashboard, Distortion, Runs]
+RETURNED = [App, Best, Dashboard, Distortion, Runs]
 
 
 def call(name, thing):
@@ -35,7 +36,8 @@ def members(kind):
 
 
 def interface():
-    things = [getattr(ls, name) for name in ls.__all__]
+    things = [getattr(ls, name) for name in ls.__all__ if name != "figures"]
+    yield from (call(f"figures.{name}", getattr(ls.figures, name)) for name in ls.figures.__all__)
     for thing in things:
         yield thing.__name__ if thing is ls.LampscopeError else call(thing.__name__, thing)
     for kind in filter(inspect.isclass, things + RETURNED):
@@ -51,12 +53,13 @@ def test_the_interface_is_as_released():
 
 def test_editors_see_every_public_name():
     stub = Path(ls.__file__).with_suffix(".pyi").read_text("utf-8")
-    assert sorted(re.findall(r" as (\w+)", stub)) == ls.__all__
+    assert sorted(re.findall(r"(?: as |^)([A-Za-z]\w*)(?:$| =)", stub, re.MULTILINE)) == ls.__all__
 
 
 def test_the_engine_imports_neither_dash_nor_plotly():
     script = (
-        "import sys, lampscope as ls; [getattr(ls, name) for name in ls.__all__ if name != 'show'];"
+        "import sys, lampscope as ls;"
+        "[getattr(ls, name) for name in set(ls.__all__) - {'dash_app', 'figures'}];"
         "sys.exit(bool({'dash', 'plotly'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

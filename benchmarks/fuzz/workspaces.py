@@ -32,8 +32,6 @@ from lampscope.study.selection import selection
 from lampscope.study.selection.query import query
 from lampscope.workspace.packing import BLOB_NAME, digest, pack_frame, unpack_frame
 from lampscope_dashboard.jobs.manager import Jobs
-from lampscope_dashboard.panels.registry import RENDERINGS
-from lampscope_dashboard.theme import THEMES
 from workspace import specimens
 
 NUMBERS = [0, 1, -1, 2, 3, 26, 27, 10**6, 2**53, 2**63 - 1, 0.5, -0.0, 1e-320, 1e149, 1e308]
@@ -170,8 +168,8 @@ EDITS = [
 
 def use(study, jobs, rng):
     """Refusals are in order here, but not in the first page."""
-    specimens.first_page(study, jobs)
-    rng.choice(list(RENDERINGS.values())).render(study.now(), THEMES["light"])
+    _, page = specimens.first_page(study, jobs)
+    page.draw(rng.choice(list(page.revision["keys"])))
     for edit in rng.choices(EDITS, k=3):
         with suppress(LampscopeError):
             edit(study)

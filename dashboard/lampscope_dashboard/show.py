@@ -5,7 +5,6 @@ a busy notebook does not freeze the page, and a script needs no `__main__` guard
 """
 
 import atexit
-import html
 import os
 import secrets
 import sys
@@ -35,47 +34,18 @@ from lampscope.tables.table import Table
 from lampscope.workspace import home
 from lampscope.workspace.schema import SUFFIX
 from lampscope_dashboard import sources
+from lampscope_dashboard.server import notebooks
+from lampscope_dashboard.server.site import Site
 
 _SECONDS_TO_STOP = 10
 
 
-class Dashboard:
-    """A running dashboard. As a context manager it closes at the end of the block.
+class Handle:
+    """A script's hold on the workspace that a page shows."""
 
-    Attributes
-    ----------
-    url : str
-        Its address.
-    path : Path
-        The workspace file in which it saves its work.
-
-    Examples
-    --------
-    >>> import numpy as np
-    >>> import lampscope as ls
-    >>> page = ls.show(np.random.default_rng(0).normal(size=(30, 4)), port=0, browser=False)
-    >>> with page:
-    ...     page.path.suffix
-    '.lampscope'
-    """
-
-    def __init__(
-        self, study: Study, objective: Objective | None, port: int, height: int, framed: bool
-    ) -> None:
-        assert study.workspace.path is not None
-        self.path: Path = study.workspace.path
-        self._study, self._height = study, height
-        self._closed = threading.Event()
-        self._process = LocalWorkers(1)
-        try:
-            self.url: str = self._process.submit(
-                _serve, self.path, objective, port, framed
-            ).result()
-        except BaseException:
-            self._process.shutdown(cancel_futures=True)
-            raise
-        self._watched = self._interactive = False
-        atexit.register(self._at_exit)
+    path: Path
+    _study: Study
+    _objective: Objective | None
 
     @property
     def selection(self) -> Ints:
@@ -135,6 +105,41 @@ class Dashboard:
         """
         return export.positions(self._study.now())
 
+
+class Dashboard(Handle):
+    """A running dashboard. As a context manager it closes at the end of the block.
+
+    Attributes
+    ----------
+    url : str
+        Its address.
+    path : Path
+        The workspace file in which it saves its work.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import lampscope as ls
+    >>> page = ls.show(np.random.default_rng(0).normal(size=(30, 4)), port=0, browser=False)
+    >>> with page:
+    ...     page.path.suffix
+    '.lampscope'
+    """
+
+    def __init__(self, study: Study, objective: Objective | None, port: int, site: Site) -> None:
+        assert study.workspace.path is not None
+        self.path = study.workspace.path
+        self._study, self._objective = study, objective
+        self._closed = threading.Event()
+        self._process = LocalWorkers(1)
+        try:
+            self.url: str = self._process.submit(_serve, self.path, objective, port, site).result()
+        except BaseException:
+            self._process.shutdown(cancel_futures=True)
+            raise
+        self._watched = self._interactive = False
+        atexit.register(self._at_exit)
+
     def wait(self) -> None:
         """Block until Ctrl-C, or until another thread closes the dashboard.
 
@@ -178,11 +183,6 @@ class Dashboard:
     def __repr__(self) -> str:
         return f"<Lampscope dashboard at {self.url}>"
 
-    def _frame(self) -> str:
-        size = f'style="width: 100%; height: {int(self._height)}px; border: 0"'
-        source = f'src="{html.escape(self.url)}" allow="clipboard-write"'
-        return f'<iframe title="Lampscope" {source} {size}></iframe>'
-
     def _at_exit(self) -> None:
         """A script's last line does not take the page from someone who is looking at it."""
         if self._interactive or hasattr(sys, "last_value"):
@@ -208,7 +208,8 @@ def show(
     """Open the dashboard: inline in a notebook, and elsewhere in a browser.
 
     It returns at once. A script that ends without closing the dashboard stays alive until Ctrl-C,
-    if it runs at a terminal or has opened a browser.
+    if it runs at a terminal or has opened a browser. On JupyterHub and in Colab, the notebook
+    reaches it through their proxies.
 
     Parameters
     ----------
@@ -238,15 +239,12 @@ def show(
     >>> page.close()
     """
     port, height = checks.whole(port, "port", 0, 65535), checks.whole(height, "height", 1, 10**5)
-    study, objective = _study(data, None if path is None else Path(path).absolute(), options)
+    study, objective = study_of(data, None if path is None else Path(path).absolute(), options)
     shell = getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)()
     inline = hasattr(shell, "kernel")
-    dashboard = Dashboard(study, objective, port, height, inline)
+    dashboard = Dashboard(study, objective, port, notebooks.site() if inline else Site())
     if inline:
-        from IPython.display import HTML, display
-
-        with warnings.catch_warnings(action="ignore"):
-            display(HTML(dashboard._frame()))
+        notebooks.display(dashboard.url, height)
     elif browser and webbrowser.open(dashboard.url):
         dashboard._watched = True
     else:
@@ -258,13 +256,16 @@ def show(
     return dashboard
 
 
-def _study(data: Any, path: Path | None, options: dict[str, Any]) -> tuple[Study, Objective | None]:
+def study_of(
+    data: Any, path: Path | None, options: dict[str, Any]
+) -> tuple[Study, Objective | None]:
+    """The study of whatever can be shown, in a file, and its objective if a page can run it."""
     if path is not None and begin.is_taken(path):
         raise LampscopeError(
             f"{path.name} exists already. Show it by itself, or give another name."
         )
     is_workspace = isinstance(data, str | os.PathLike) and Path(data).suffix == SUFFIX
-    if options and (is_workspace or isinstance(data, Exploration | Table)):
+    if options and (is_workspace or isinstance(data, Exploration | Handle | Table)):
         raise LampscopeError(
             f"{', '.join(options)} can be given only with data that is yet to be read."
         )
@@ -276,6 +277,10 @@ def _study(data: Any, path: Path | None, options: dict[str, Any]) -> tuple[Study
         if path and study.workspace.path:
             raise LampscopeError(f"This exploration is kept in {study.workspace.name} already.")
         _pass_on_settings(data)
+    elif isinstance(data, Handle):
+        study, objective = data._study, data._objective
+        if path:
+            raise LampscopeError(f"This page's work is kept in {study.workspace.name} already.")
     elif is_workspace:
         study = sources.of_workspace(Path(data))
     else:
@@ -310,11 +315,10 @@ def _portable(objective: Objective) -> Objective | None:
 _jobs: list[Any] = []
 
 
-def _serve(path: Path, objective: Objective | None, port: int, framed: bool) -> str:
+def _serve(path: Path, objective: Objective | None, port: int, site: Site) -> str:
     from lampscope_dashboard.jobs.manager import Jobs
     from lampscope_dashboard.server.listening import listen
     from lampscope_dashboard.server.serve import serve
-    from lampscope_dashboard.server.site import Site
     from lampscope_dashboard.workspaces import OpenWorkspaces
 
     # That folder is removed even if the script is killed.
@@ -322,7 +326,8 @@ def _serve(path: Path, objective: Objective | None, port: int, framed: bool) -> 
     workspaces = OpenWorkspaces(Jobs())
     _jobs.append(workspaces.jobs)
     workspaces.add(begin.from_file(path), objective=objective)
-    return serve(workspaces, listen("127.0.0.1", port), Site(framed_by="any" if framed else "none"))
+    listener = listen("127.0.0.1", port)
+    return serve(workspaces, listener, notebooks.at_port(site, listener.port))
 
 
 def _stop() -> None:

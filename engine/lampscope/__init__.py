@@ -25,6 +25,7 @@ _HOMES = {
     "Progress": "lampscope.progress",
     "Table": "lampscope.tables.table",
     "Tour": "lampscope.projections.tours.tour",
+    "dash_app": "lampscope_dashboard.mounting",
     "distortion": "lampscope.quality.distortion",
     "drag_frame": "lampscope.projections.tours.rotation",
     "minimize": "lampscope.execution.batch",
@@ -36,11 +37,14 @@ _HOMES = {
     "show": "lampscope_dashboard.show",
     "suggest": "lampscope.study.suggest",
 }
-__all__ = sorted(_HOMES)
+_MODULES = {"figures": "lampscope_dashboard.figures.public"}
+__all__ = sorted(_HOMES | _MODULES)
 sys.meta_path.append(FormerModules())
 
 
 def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return import_module(_MODULES[name])
     if name not in _HOMES:
         raise AttributeError(f"module 'lampscope' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -21,6 +21,9 @@ from lampscope.study.exploration import Exploration as Exploration
 from lampscope.study.suggest import suggest as suggest
 from lampscope.tables.read import read_table as read_table
 from lampscope.tables.table import Table as Table
+from lampscope_dashboard.figures import public as _figures
+from lampscope_dashboard.mounting import dash_app as dash_app
 from lampscope_dashboard.show import show as show
 
 __version__: str
+figures = _figures

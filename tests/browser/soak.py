@@ -53,8 +53,8 @@ class Hand:
         self._box("3")
 
     def _control(self):
-        place = "views.map.placeOf(scene.map.controls[argument % scene.map.controls.length])"
-        return np.array(self.tab.js(place, int(self.rng.integers(1000))))
+        place = "views.map.places()[views.map.meta.controls.at(argument)]"
+        return np.array(self.tab.js(place, int(self.rng.integers(3))))
 
     def move(self):
         self.page.keyboard.press("1")
@@ -75,9 +75,9 @@ class Hand:
 
     def optimize(self):
         # Another tab may take the button away at any moment, so nothing waits for it.
-        found = "document.querySelector('#seed-bar [data-act=optimize]').getBoundingClientRect()"
+        found = "document.querySelector('#optimize')?.getBoundingClientRect()"
         place = self.tab.js(f"{found}.toJSON()")
-        if not place["width"]:
+        if not place:
             return self.sample()
         return self.page.mouse.click(place["x"] + 20, place["y"] + 8)
 
@@ -96,8 +96,8 @@ def test_a_crowd_causes_no_error_loses_no_run_and_memory_levels_off(visit, brows
         for turn in range(1, _GESTURES + 1):
             hand = hands[turn % len(hands)]
             hand.gestures[rng.integers(len(hand.gestures))]()
-            during_jobs += hand.tab.js("scene.summary.flags.includes('busy')")
-            assert not hand.tab.js("scene.summary.flags.includes('died')")
+            during_jobs += hand.tab.js("Boolean(page.revision.busy)")
+            assert not hand.tab.js("document.querySelector('#died')?.textContent")
             if turn % (_GESTURES // 5) == 0:
                 memory.append(psutil.Process(server.pid).memory_info().rss)
         for hand in hands[::-1]:

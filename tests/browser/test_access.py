@@ -5,6 +5,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 import driver
+import stages
 
 _CLIPPED = """[...document.querySelectorAll("html, header, aside, footer, .panel-head")]
     .filter((node) => node.scrollWidth > node.clientWidth
@@ -26,7 +27,7 @@ def test_no_screen_has_a_serious_fault_or_overflows(visit, server, theme, size):
     tab.press("Suggest a box")
     check()
     tab.open("Cars")
-    tab.click("#legend .class")
+    tab.click("#map .legendtoggle")
     for names in ("select differences table", "project scores compare"):
         for name in names.split():
             tab.tab(name)
@@ -69,7 +70,7 @@ def test_the_loop_works_by_keyboard_alone(tab):
             break
     assert tab.js("getComputedStyle(document.activeElement).outlineStyle") == "solid"
     type_keys("Space", *["ArrowRight"] * 12, *["ArrowUp"] * 12, "Space")
-    moved, before = np.intersect1d(tab.selected, tab.array("scene.map.controls")), tab.places()
+    moved, before = np.intersect1d(tab.selected, tab.controls), tab.places()
     type_keys("Shift+ArrowLeft")
     assert len(moved)
     np.testing.assert_allclose(tab.places()[moved], before[moved] - [12, 0], atol=0.1)
@@ -78,26 +79,21 @@ def test_the_loop_works_by_keyboard_alone(tab):
     assert "from 150 runs" in tab.text("#counts")
 
 
-def test_without_webgl_there_is_one_notice_and_every_view_works(visit, server, playwright):
+def test_without_webgl_the_loop_and_every_view_work(visit, server, playwright):
     with driver.launch(playwright, "--disable-3d-apis") as browser:
         tab = visit(server.url, using=browser)
         assert tab.js("document.createElement('canvas').getContext('webgl')") is None
+        tab.open_problem()
+        tab.tool("sample-box")
+        tab.box("map", 0.4, 0.4, 0.6, 0.6)
+        tab.press("Optimize")
+        assert "from 150 runs" in tab.text("#counts")
+        assert stages.has_canvas(tab, "scatter3d")
+        assert len(tab.places("scatter3d")) == len(tab.positions)
         tab.open("Iris")
-        for view in ("matrix", "andrews", "compare", "parallel"):
+        for view in ("matrix", "andrews", "radar", "compare", "parallel"):
             tab.tab(view)
-        assert all(tab.js("Object.values(views).map((view) => view.surface?.frames ?? 1)"))
+            assert tab.page.locator(f"#{view}-body .trace").count(), view
         tab.box("map", 0.5, 0.02, 0.98, 0.9)
         assert len(tab.selected)
-        assert "no WebGL. Lampscope draws everything without it" in tab.text("#webgl")
-        tab.press("Dismiss this notice")
-        assert not tab.page.locator("#webgl").count()
-        tab.page.reload()
-        tab.settle()
-        tab.page.wait_for_timeout(1500)
-        assert not tab.page.locator("#webgl").count()
-
-
-def test_the_webgl_notice_is_only_for_a_browser_that_lacks_it(tab):
-    tab.page.wait_for_function("() => localStorage.getItem('lampscope-webgl-asked')")
-    has_webgl = tab.js("Boolean(document.createElement('canvas').getContext('webgl'))")
-    assert not (has_webgl and tab.page.locator("#webgl").count())
+        assert not tab.page.locator(".no-webgl").count()

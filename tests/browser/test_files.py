@@ -1,5 +1,6 @@
 """Files in, results out, and users' text that must stay text."""
 
+import base64
 import xml.etree.ElementTree as ET
 
 import numpy as np
@@ -7,14 +8,29 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from lampscope.study.selection import selection
+from lampscope.study.sources import rows
+
 HOSTILE = ["<b>x</b>", "a<b & c>d", "%{x}", "a.b", "=1+1"]
-VIEWS = ["map", "space", "convergence", "scores", "differences"]
+VIEWS = ["map", "scatter3d", "convergence", "scores", "differences"]
 VIEWS += ["parallel", "table", "matrix", "andrews", "radar", "compare"]
 _DROP = """([name, text]) => {
     const dataTransfer = new DataTransfer();
     dataTransfer.items.add(new File([text], name));
     document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
 }"""
+_COLOURS = """async ([png, places]) => {
+    const bytes = Uint8Array.from(atob(png), (letter) => letter.charCodeAt(0));
+    const image = await createImageBitmap(new Blob([bytes]));
+    const context = new OffscreenCanvas(image.width, image.height).getContext("2d");
+    context.drawImage(image, 0, 0);
+    return places.map((place) => [...context.getImageData(...place, 1, 1).data].slice(0, 3));
+}"""
+
+
+def colours_at(tab, places):
+    png = base64.b64encode(tab.page.locator("#map").screenshot()).decode()
+    return np.array(tab.page.evaluate(_COLOURS, [png, places.tolist()]))
 
 
 def picture(tab, view, kind):
@@ -40,11 +56,18 @@ def test_users_text_shows_literally_in_every_view_report_and_export(tab, visit, 
     tab.enter("find", "<b>")
     tab.enter("group-name", "</script><i>g")
     tab.set("colour", "classes")
-    for view in ("map", "space", "scores", "differences", "parallel", "table", "matrix", "radar"):
+    for view in (
+        "map",
+        "scatter3d",
+        "scores",
+        "differences",
+        "parallel",
+        "table",
+        "matrix",
+        "radar",
+    ):
         words = words_in(tab, view)
         assert [text for text in HOSTILE if text not in words] == [], view
-    # The panel that was enlarged for its picture has only just given the map its room back.
-    tab.settle()
     tab.move("map", tab.places()[1])
     tab.page.wait_for_selector("#tooltip")
     assert tab.text("#tooltip strong") == "a<b & c>d 1"
@@ -74,12 +97,7 @@ def test_every_view_can_be_saved_as_a_picture(tab):
         assert len(data) > 12_000, view
     assert "best so far" in words_in(tab, "convergence")
     assert "Objective value" in words_in(tab, "andrews")
-    # The 3-D view is pictured enlarged, and without the room of its dials and player.
-    size = ET.parse(picture(tab, "space", "svg")).getroot().attrib
-    assert not tab.page.locator(".enlarged").count()
-    tab.press("Enlarge or restore: 3-D")
-    assert (float(size["width"]), float(size["height"])) == tab.at("space", 1, 1)
-    tab.press("Enlarge or restore: 3-D")
+    assert not tab.page.locator(".enlarged, dialog[open]").count()
 
 
 @pytest.mark.parametrize(
@@ -105,22 +123,20 @@ def test_a_table_of_categories_opens_once_its_features_are_named(tab):
     tab.page.evaluate(_DROP, ["mushrooms.csv", "\n".join(lines)])
     tab.settle()
     assert "the option features" in tab.text("#open-dialog .dialog-error")
-    tab.page.fill("[data-reading=features]", "cap, smell")
+    tab.page.fill("#reading-features", "cap, smell")
     tab.press("Read the file")
     assert tab.text("#counts") == "12 rows · 2 features"
 
 
 def test_a_crowd_of_seeds_buries_no_row_and_views_say_how_many_they_draw(tab):
     tab.open("Iris")
-    colour = """Array.from(document.querySelector('#map canvas').getContext('2d')
-        .getImageData(...views.map.cloud.locate(argument), 1, 1).data)"""
-    before = np.array([tab.js(colour, row) for row in range(0, 150, 5)])
+    places = tab.places()[::5]
+    before = colours_at(tab, places)
     tab.tab("explore")
     tab.set("count", 2000)
     tab.tool("sample-box")
     tab.box("map", 0.98, 0.02, 0.05, 0.9)
-    after = np.array([tab.js(colour, row) for row in range(0, 150, 5)])
-    assert np.abs(after - before)[:, :3].max() < 30
+    assert np.abs(colours_at(tab, places) - before).max() < 30
     for view in ("andrews", "matrix", "parallel"):
         assert "A sample of 300 of 2,000 seeds" in words_in(tab, view)
 
@@ -135,25 +151,26 @@ def test_a_dropped_file_opens_and_its_missing_values_are_handled_by_choice(tab):
     tab.page.get_by_label("Role of o3").select_option("feature")
     tab.enter("codes", "-200")
     assert "Filled in 5 missing values" in tab.text("#recipe")
-    assert tab.js("scene.axes.list.map((axis) => axis.missing)") == [0, 0, 5]
-    tab.page.select_option("[data-act=missing]", "drop")
+    assert rows.cleaned(tab.state).isna().sum().tolist() == [0, 0, 5]
+    assert tab.page.locator("#parallel text:text-is('missing')").count() == 1
+    tab.page.select_option("#missing", "drop")
     tab.settle()
     assert tab.text("#counts").startswith("15 of 20 rows")
     tab.press("Logarithm of no2")
     assert "0 or less" in tab.text("#columns-dialog .dialog-error")
     tab.press("Close")
-    rows = pd.read_csv(tab.export("rows"))
-    assert (rows["map_x"].isna() == (rows["o3"] == -200)).all()
+    table = pd.read_csv(tab.export("rows"))
+    assert (table["map_x"].isna() == (table["o3"] == -200)).all()
 
 
 def test_a_workspace_goes_to_a_colleague_whole(tab):
     tab.open("Wine")
-    control = tab.places()[tab.array("scene.map.controls")[0]]
+    control = tab.places()[tab.controls[0]]
     tab.drag("map", control, control + 40)
-    tab.click("#legend .class")
-    positions, selected, workspace = tab.positions, tab.selected, tab.js("scene.summary.workspace")
+    tab.click("#map .legendtoggle")
+    positions, selected, workspace = tab.positions, tab.selected, tab.workspace
     tab.upload(tab.export("workspace"))
-    assert tab.js("scene.summary.workspace") != workspace
+    assert tab.workspace != workspace
     assert (tab.positions == positions).all()
     assert (tab.selected == selected).all()
     tab.press("Undo")
@@ -189,7 +206,7 @@ def test_trials_go_out_as_seeds_and_come_back_as_a_generation(tab, tmp_path):
 def test_tabs_share_one_workspace_and_a_stale_edit_is_refused(tab, visit):
     tab.open("Wine")
     other = visit(tab.page.url)
-    first, second = tab.places()[tab.array("scene.map.controls")[:2]]
+    first, second = tab.places()[tab.controls[:2]]
     other.move("map", second)
     other.page.mouse.down()
     other.move("map", second + 30, steps=3)
@@ -197,9 +214,12 @@ def test_tabs_share_one_workspace_and_a_stale_edit_is_refused(tab, visit):
     other.page.mouse.up()
     other.settle()
     assert "changed meanwhile" in other.text("#toast")
-    assert (other.positions == tab.positions).all()
-    tab.click("#legend .class")
-    other.page.wait_for_function("() => lampscope.scene.selection.count === 59")
+    np.testing.assert_allclose(other.places(), tab.places(), atol=0.1)
+    tab.click("#map .legendtoggle")
+    other.page.wait_for_selector("#counts:has-text('59 selected')")
+    selection.choose_ids(tab.study, [0, 1])
+    for each in (tab, other):
+        each.page.wait_for_selector("#counts:has-text(' 2 selected')")
 
 
 def test_a_page_whose_workspace_is_gone_offers_the_recent_ones(tab, window, server):

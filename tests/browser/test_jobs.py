@@ -9,6 +9,8 @@ import pytest
 
 import driver
 from execution.test_cluster import cluster
+from lampscope.study.maps import sampling
+from lampscope.study.sources import rows
 
 MODEL = """
 import math, pathlib, time
@@ -37,7 +39,9 @@ def finished(tmp_path):
 
 
 def wait_for_rows(tab, count):
-    tab.page.wait_for_function("(count) => lampscope.scene.rows.ids.length >= count", arg=count)
+    tab.page.wait_for_function(
+        "(count) => lampscope.views.map?.positions?.length >= 2 * count", arg=count
+    )
 
 
 def gone(processes):
@@ -80,7 +84,7 @@ def test_a_model_is_calibrated_killed_half_way_and_resumed(serve, visit, tmp_pat
     with serve(120) as server:
         tab = visit(server.url, jobs=False)
         wait_for_rows(tab, 12)
-        shown, family = tab.js("scene.rows.ids.length"), psutil.Process(server.pid).children(True)
+        shown, family = len(tab.places()), psutil.Process(server.pid).children(True)
         tab.page.close()
         server.kill()
     assert gone(family)
@@ -103,7 +107,7 @@ def test_a_model_is_calibrated_killed_half_way_and_resumed(serve, visit, tmp_pat
 
         tab.tab("table")
         tab.page.wait_for_selector("#table [row-index='0'] .row-name:has-text('Minimum')")
-        tab.move("map", tab.js("views.map.cloud.seeds[0]"))
+        tab.move("map", tab.js("views.map.layer.locate(-1)"))
         tab.page.wait_for_selector("#tooltip:has-text('the solver diverged')")
         tab.set("count", 4)
         tab.tool("sample-box")
@@ -143,18 +147,18 @@ def never_blank(tab):
 
 def test_the_table_skips_seeds_that_go_while_it_asks_for_their_cells(tab):
     def discard_first(route):
-        asked = route.request.post_data_json
-        if asked["name"] == "cells" and -1 in asked["args"]["wanted"]:
-            action = {"name": "discard_seeds", "args": {}}
-            body = {"workspace": asked["workspace"], "action": action, "want": [], "have": {}}
-            assert tab.page.request.post(f"{tab.origin}/_lampscope/sync", data=body).ok
+        if route.request.post_data_json["inputs"][0]["id"] == "table-lines":
+            sampling.set_draft(study, None)
         route.continue_()
 
     tab.open_problem("rastrigin", 8)
     tab.tool("sample-box")
-    with never_blank(tab), tab.page.route("**/ask", discard_first):
-        tab.box("map", 0.4, 0.4, 0.6, 0.6)
-        tab.page.wait_for_function("() => !lampscope.scene.seeds.count")
+    study = tab.study
+    with never_blank(tab), tab.page.route("**/_dash-update-component*", discard_first):
+        with tab.counting() as made:
+            tab.box("map", 0.4, 0.4, 0.6, 0.6)
+        tab.page.wait_for_selector("#seed-bar", state="detached")
+    assert {"map-sample", "table-lines"} <= set(made)
     tab.tab("parallel")
 
 
@@ -163,10 +167,10 @@ def test_the_table_keeps_its_cells_while_the_autopilot_adds_rows(tab):
     with never_blank(tab):
         tab.set("runs", 60)
         tab.press("Run")
-    best = tab.js("scene.rows.ids[scene.rows.best]")
+    best = rows.best_first(tab.state)[0]
     tab.page.wait_for_selector(f"{FIRST_ROW}:text-is('Minimum {best + 1}')")
     shown = "dash_ag_grid.getApi('grid').getDisplayedRowCount()"
-    assert tab.js(shown) == tab.js("scene.rows.ids.length") > 100
+    assert tab.js(shown) == len(tab.places()) > 100
 
     tab.page.hover(FIRST_ROW)
     tab.page.mouse.wheel(0, 1300)

@@ -27,9 +27,17 @@ def test_the_legend_covers_no_row_and_seeds_do_not_move_the_map(small, tmp_path)
     small.upload(tmp_path / "wide.csv")
     for colour in ("classes", "column:taster"):
         small.set("colour", colour)
-        legend, places = box_of(small, "#legend"), small.places()
-        assert not (places < [legend["width"] + 4, legend["height"] + 4]).all(axis=1).any()
-    assert len(set(small.page.locator("#legend .class .name").all_inner_texts())) == 20
+        legend, corner, places = (
+            box_of(small, "#map .legend .bg"),
+            box_of(small, "#map"),
+            small.places(),
+        )
+        far = [
+            legend[at] + legend[size] - corner[at] for at, size in (("x", "width"), ("y", "height"))
+        ]
+        assert not (places < far).all(axis=1).any()
+    names = small.page.locator("#map .legendtext", has_text="A ").all_text_contents()
+    assert len(set(names)) == 20
     small.tool("sample-box")
     small.box("map", 0.5, 0.4, 0.6, 0.5)
     assert (small.places() == places).all()
@@ -37,16 +45,16 @@ def test_the_legend_covers_no_row_and_seeds_do_not_move_the_map(small, tmp_path)
 
 def test_beside_compare_one_panel_folds_and_the_other_keeps_its_size(small):
     small.open("Iris")
-    usual = box_of(small, "#space")["height"]
+    usual = box_of(small, "#scatter3d")["height"]
     small.click("#upper-panel h2")
     small.tab("compare")
-    assert box_of(small, "#space")["height"] >= usual
+    assert box_of(small, "#scatter3d")["height"] >= usual
     assert not small.page.is_visible("#convergence")
     small.tab("scores")
     assert "Trustworthiness" in small.text("#scores")
-    assert not small.page.is_visible("#space")
+    assert not small.page.is_visible("#scatter3d")
     small.click("#upper-panel h2")
-    assert small.js("views.space.isFresh && views.space.surface.height") >= usual
+    assert box_of(small, "#scatter3d .main-svg >> nth=0")["height"] >= usual - 1
 
 
 def test_a_long_toast_keeps_to_the_header_until_it_is_pointed_at(small):

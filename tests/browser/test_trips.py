@@ -4,6 +4,10 @@ import numpy as np
 import pandas as pd
 from sklearn.datasets import load_wine
 
+from lampscope.study import settings
+from lampscope.study.sources import rows
+from lampscope_dashboard.figures.parts import colours, dots
+
 
 def best_of(tab):
     return float(tab.text("#counts").split("best ")[1].split()[0])
@@ -14,7 +18,7 @@ def test_find_a_better_minimum_by_hand_then_by_autopilot(tab):
     start = best_of(tab)
     tab.tool("sample-box")
     for _ in range(6):
-        star = tab.places()[tab.js("scene.rows.best")]
+        star = tab.places()[rows.best_first(tab.state)[0]]
         tab.drag("map", star - 12, star + 12)
         tab.press("Optimize")
         if best_of(tab) < start:
@@ -43,10 +47,10 @@ def test_open_a_messy_spreadsheet_and_find_what_separates_its_classes(tab, tmp_p
         wine.to_excel(book, sheet_name="Results", index=False, startrow=3)
         book.sheets["Results"].write(0, 0, "Cellar report")
     tab.upload(tmp_path / "cellar.xlsx")
-    tab.page.select_option("#sheet", "Empty")
+    tab.page.select_option("#reading-sheet", "Empty")
     tab.press("Read the file")
     assert "no data rows" in tab.text("#open-dialog .dialog-error")
-    tab.page.select_option("#sheet", "The first with a table")
+    tab.page.select_option("#reading-sheet", "The first with a table")
     tab.press("Read the file")
     tab.press("Columns")
     tab.page.get_by_label("Role of barrel").select_option("label")
@@ -54,7 +58,7 @@ def test_open_a_messy_spreadsheet_and_find_what_separates_its_classes(tab, tmp_p
     assert tab.text("#counts") == "178 rows · 13 features"
 
     tab.tab("differences")
-    tab.click("#legend .class")
+    tab.click("#map .legendtoggle")
     assert tab.text("#differences tbody .name") == "proline"
     tab.tab("select")
     tab.enter("group-name", "First barrel")
@@ -69,13 +73,14 @@ def test_find_a_false_neighbourhood_on_the_sphere_and_repair_it(tab):
     tab.open("Sphere in 5-D")
     tab.set("colour", "false")
     before = pd.read_csv(tab.export("rows"))
-    controls = tab.array("scene.map.controls")
-    worst = controls[tab.array("scene.colour.codes")[controls].argmax()]
+    controls = tab.controls
+    worst = controls[colours.current(tab.state).codes[controls].argmax()]
     tab.tool("pivot")
     tab.drag("map", tab.places()[worst])
-    assert tab.js("scene.marks.pivot.row") == worst
+    assert settings.get(tab.state, "pivot") == worst
+    assert f"Nearest to Row {worst + 1}" in tab.text("#neighbours")
 
-    places, pale = tab.places(), tab.array("scene.colour.codes") < 128
+    places, pale = tab.places(), colours.current(tab.state).codes < 128
     beside = np.argsort(np.linalg.norm(places - places[worst], axis=1))[1:11]
     impostors = beside[pale[beside]]
     assert len(impostors)
@@ -102,12 +107,12 @@ def test_label_an_unlabelled_table_a_few_rows_at_a_time(tab, tmp_path):
         assert tab.text("#labels [aria-pressed=true]") == f"Row {row + 1}"
         tab.page.keyboard.type(f"kind {wine.target[row]}\n")
         tab.settle()
-    assert tab.js("scene.selection.count === 1 && !scene.selection.fades")
+    assert len(tab.selected) == 1 and not dots.faded(tab.state).any()
     assert "12 labelled, 166 guessed" in tab.text("#labels")
-    rows = pd.read_csv(tab.export("rows"))
-    assert rows["class_is_guess"].sum() == 166
-    assert (rows["class"] == "kind " + wine.target.astype(str)).mean() > 0.85
+    table = pd.read_csv(tab.export("rows"))
+    assert table["class_is_guess"].sum() == 166
+    assert (table["class"] == "kind " + wine.target.astype(str)).mean() > 0.85
     tab.press("Label by clustering")
-    assert "Cluster 3" in tab.text("#legend")
+    assert "Cluster 3" in tab.legend
     tab.press("Undo")
-    assert "kind 2" in tab.text("#legend")
+    assert "kind 2" in tab.legend

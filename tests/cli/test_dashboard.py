@@ -1,15 +1,14 @@
 import errno
-import json
 import shutil
 import signal
 import socket
-import urllib.request
 from pathlib import Path
 
 import psutil
 import pytest
 
 import driver
+from client import Client
 from lampscope.study import begin
 from lampscope.study.sources import rows
 from lampscope.workspace import runs
@@ -72,10 +71,9 @@ def test_ctrl_c_leaves_no_process_and_no_stray_file(tmp_path, monkeypatch):
     monkeypatch.setenv("TMPDIR", str(scratch))
     with driver.serving(tmp_path / "home", "--sample", "cars") as server:
         # A page that has been drawn makes the server start a worker.
-        body = json.dumps({"have": {"map": ""}, "want": []}).encode()
-        headers = {"Content-Type": "application/json"}
-        request = urllib.request.Request(f"{server.url}_lampscope/sync", body, headers)
-        assert b"406 rows" in urllib.request.urlopen(request).read()
+        page = Client(server.url)
+        assert "406 rows" in page.text("status")
+        page.send("pulse")
         children = psutil.Process(server.pid).children(recursive=True)
         server.send_signal(signal.SIGINT)
         assert server.wait(60) == 0
@@ -92,6 +90,7 @@ def test_ctrl_c_leaves_no_process_and_no_stray_file(tmp_path, monkeypatch):
         ("inspct plants.csv", "plants.csv"),
         ("--colour red", "--colour"),
         ("--port 70000", "--port"),
+        ("--base-path /a/../b", "--base-path"),
         ("--sample swans", "choose from"),
         ("--sample cars --label Origin", "--label"),
         ("--label kind", "--label"),

@@ -1,11 +1,13 @@
-import json
 import os
 import pty
 import re
 import signal
 import subprocess
 import sys
+import urllib.error
 import urllib.request
+from types import SimpleNamespace
+from urllib.parse import urlsplit
 
 import numpy as np
 import psutil
@@ -13,20 +15,11 @@ import pytest
 from jupyter_client.manager import start_new_kernel
 
 import lampscope as ls
+from client import Client
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
 from lampscope_dashboard import show
 from workspace import specimens
-
-
-def sync(url, **body):
-    """What the server tells a page."""
-    data = json.dumps({"have": {}, "want": [], **body}).encode()
-    request = urllib.request.Request(
-        f"{url}_lampscope/sync", data, {"Content-Type": "application/json"}
-    )
-    answer = urllib.request.urlopen(request).read()
-    return json.loads(answer[4 : 4 + int.from_bytes(answer[:4], "little")])
 
 
 def test_the_handle_and_the_page_share_an_exploration():
@@ -35,10 +28,10 @@ def test_the_handle_and_the_page_share_an_exploration():
     with ls.show(ex, port=0, browser=False) as page:
         page.selection = ex.minima["value"] <= ex.minima["value"].median()
         ex.start(3)
-        summary = sync(page.url)["summary"]
-        assert "runnable" in summary["flags"]
-        assert re.match("15 minima.*6 selected", summary["texts"]["counts"])
-        sync(page.url, action={"name": "select_ids", "args": {"wanted": [1, 14]}})
+        tab = Client(page.url)
+        assert "Autopilot" in tab.text("explore-body")
+        assert re.match("15 minima.*6 selected", tab.text("status"))
+        tab.send("select-rows", rows=[1, 14])
         for wrong in ([15], [-1], [0.5], [True], "a"):
             with pytest.raises(ls.LampscopeError):
                 page.selection = wrong
@@ -55,10 +48,10 @@ def test_what_can_be_shown(tmp_path):
     table = specimens.plants()
     table.frame.to_csv(file := tmp_path / "plants.csv", index=False)
     for data in (table, table.frame, np.random.default_rng(0).random((24, 3)), file, str(file)):
-        study, _ = show._study(data, None, {})
+        study, _ = show.study_of(data, None, {})
         assert len(rows.active(study.now())) == 24
-    assert len(rows.frame(show._study(study.workspace.path, None, {})[0].now())) == 24
-    named, _ = show._study(file, tmp_path / "w.lampscope", {"label": "soil"})
+    assert len(rows.frame(show.study_of(study.workspace.path, None, {})[0].now())) == 24
+    named, _ = show.study_of(file, tmp_path / "w.lampscope", {"label": "soil"})
     assert rows.recipe(named.now()).label == "soil" and (tmp_path / "w.lampscope").exists()
     for data, options in [
         (table, {"label": "soil"}),
@@ -96,7 +89,7 @@ def test_a_script_waits_at_its_end_only_for_someone_at_a_terminal(tmp_path, at_a
         assert url in said.readline()
         assert ("Ctrl-C" if at_a_terminal else ".wait()") in said.readline()
         if at_a_terminal:
-            assert "2 selected" in sync(url)["summary"]["texts"]["counts"]
+            assert "2 selected" in Client(url).text("status")
             script.send_signal(signal.SIGINT)
         assert script.wait(60) == 0
     assert children and not any(psutil.pid_exists(int(pid)) for pid in children)
@@ -116,7 +109,7 @@ def test_inline_in_a_notebook(tmp_path, monkeypatch):
         assert (
             "frame-ancestors" not in urllib.request.urlopen(url).headers["Content-Security-Policy"]
         )
-        assert "2 selected" in sync(url)["summary"]["texts"]["counts"]
+        assert "2 selected" in Client(url).text("status")
         children = psutil.Process(manager.provisioner.pid).children(recursive=True)
     finally:
         client.stop_channels()
@@ -124,3 +117,48 @@ def test_inline_in_a_notebook(tmp_path, monkeypatch):
     assert children
     alive = psutil.wait_procs(children, 30)[1]
     assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+
+
+@pytest.fixture
+def notebook(monkeypatch):
+    """Makes `show` take this process for a kernel. Gives the markup that it has displayed."""
+    import IPython.display
+
+    shown = []
+    monkeypatch.setattr(IPython, "get_ipython", lambda: SimpleNamespace(kernel=object()))
+    monkeypatch.setattr(IPython.display, "display", lambda markup: shown.append(markup.data))
+    return shown
+
+
+def status_of(url, **headers):
+    try:
+        return urllib.request.urlopen(urllib.request.Request(url, headers=headers)).status
+    except urllib.error.HTTPError as error:
+        return error.code
+
+
+def test_in_colab_the_frame_is_colabs_own(notebook, monkeypatch):
+    served = []
+    output = SimpleNamespace(serve_kernel_port_as_iframe=lambda *a, **k: served.append((a, k)))
+    monkeypatch.setitem(sys.modules, "google", SimpleNamespace())
+    monkeypatch.setitem(sys.modules, "google.colab", SimpleNamespace(output=output))
+    with ls.show(specimens.plants(), port=0, height=500) as page:
+        assert served == [((urlsplit(page.url).port,), {"width": "100%", "height": 500})]
+        proxied = {"Host": "runtime.example", "Origin": "https://8050-colab.example"}
+        assert Client(page.url, headers=proxied | {"Sec-Fetch-Site": "same-origin"}).revision[
+            "keys"
+        ]
+        assert status_of(page.url, **proxied) == 403
+    assert not notebook
+
+
+def test_the_proxy_that_dash_has_inferred_is_used(notebook, monkeypatch):
+    inferred = {"base_subpath": "/user/ada/", "server_url": "https://hub.example/"}
+    monkeypatch.setattr("dash._jupyter._jupyter_config", inferred)
+    with ls.show(specimens.plants(), port=0) as page:
+        address = urlsplit(page.url)
+        path = f"/user/ada/proxy/{address.port}/"
+        assert f'src="https://hub.example{path}?{address.query}"' in notebook[0]
+        stripped = f"http://{address.netloc}/"
+        assert status_of(f"{stripped}?{address.query}", Host="hub.example") == 200
+        assert status_of(stripped) == 403

@@ -1,21 +1,18 @@
-"""Every part, chart and export of the page, on tables and problems that are barely usable."""
+"""Every drawing and export of the page, on tables and problems that are barely usable."""
 
-import json
+from contextlib import closing
 
 import numpy as np
 import pandas as pd
 import pytest
 
+import client
 import lampscope as ls
 from lampscope.study import begin
 from lampscope.study.sources import rows
-from lampscope_dashboard import theme
-from lampscope_dashboard.desk import Desk
-from lampscope_dashboard.figures import colours
+from lampscope_dashboard.figures.parts import axes, colours
 from lampscope_dashboard.jobs.manager import Jobs
-from lampscope_dashboard.panels.registry import RENDERINGS
-from lampscope_dashboard.server import downloads, routes, summary
-from lampscope_dashboard.server.packet import pack
+from lampscope_dashboard.views.registry import VIEWS
 
 rng = np.random.default_rng(0)
 MIXED = pd.DataFrame(
@@ -62,30 +59,30 @@ NO_SELECTION = "Select some rows first."
 NO_RELEVANCE = "Relevance to what? Select some rows, or choose a label column."
 NO_CLASSES = "All rows are equal, so no map can separate them into classes."
 ALL_EQUAL = {
-    "order_axes": NO_RELEVANCE,
+    "axes-order": NO_RELEVANCE,
     "propose": NO_CLASSES,
     "label": NO_CLASSES,
     "isolate": NO_SELECTION,
     "cluster": "There are too few different rows for 2 clusters.",
 }
-A_PROBLEM = {"keep_seeds": "A problem's columns are its parameters, and cannot be changed here."}
+A_PROBLEM = {"keep-seeds": "A problem's columns are its parameters, and cannot be changed here."}
 NO_MINIMA = A_PROBLEM | {
-    "save_group": NO_SELECTION,
-    "sample": "The map is empty, so there is nothing to sample. Start some runs.",
-    "order_axes": NO_RELEVANCE,
+    "save-group": NO_SELECTION,
+    "map-sample": "The map is empty, so there is nothing to sample. Start some runs.",
+    "axes-order": NO_RELEVANCE,
     "suggest": "The map is empty, so there is no box to suggest. Start some runs.",
     "propose": "The data has no rows.",
     "isolate": NO_SELECTION,
     "label": NO_SELECTION,
     "cluster": "Ask for 2 to 0 clusters, not 2.",
 }
-#: The actions that each study refuses, and in which words. Every other action must succeed.
+#: The edits that each study refuses, and in which words. Every other edit must succeed.
 REFUSALS = {
     "one row": ALL_EQUAL,
     "two rows": {},
     "one column": {},
     "equal rows": ALL_EQUAL,
-    "wide": {"order_axes": NO_RELEVANCE},
+    "wide": {"axes-order": NO_RELEVANCE},
     "mixed": {},
     "no runs": NO_MINIMA,
     "all failed": NO_MINIMA,
@@ -94,56 +91,55 @@ REFUSALS = {
 }
 
 
-@pytest.mark.parametrize("name", STUDIES)
-def test_the_whole_page_can_be_made(name, tmp_path):
-    study, desk = STUDIES[name](), Desk(Jobs())
-    study.move_to(tmp_path / "awkward.lampscope")
-    opened = desk.add(study)
+@pytest.fixture(scope="module")
+def jobs():
+    with closing(Jobs()) as made:
+        yield made
 
-    def act(action, /, **arguments):
-        answer = routes._act(opened, action, arguments, summary.seen(study.now()))
-        assert answer.get("error") == REFUSALS[name].get(action), action
+
+@pytest.mark.parametrize("name", STUDIES)
+def test_the_whole_page_can_be_made(name, tmp_path, jobs):
+    study = STUDIES[name]()
+    study.move_to(tmp_path / "awkward.lampscope")
+    page = client.on_study(study, jobs)
+
+    def send(gesture, /, **data):
+        assert page.send(gesture, **data) == REFUSALS[name].get(gesture), gesture
+
+    def click(button):
+        assert page.click(button) == REFUSALS[name].get(button), button
 
     def whole_page():
-        state = study.now()
-        assert pack(
-            [summary.summary(opened, state), *(p.build(state) for p in routes.PARTS.values())]
-        )
-        for rendering in RENDERINGS.values():
-            assert len(rendering.render(state, theme.THEMES["dark"])) == len(rendering.outputs)
-        assert json.dumps(routes.QUERIES["cells"](opened, [-1, 0, 1]))
-        assert all("name" in routes.QUERIES["describe"](opened, row) for row in (-1, 0))
+        assert all(page.draw_all(theme="dark").values())
+        lines, count = page.ask("table-lines", start=0, end=3)
+        assert len(lines) == min(count, 3)
+        assert all(len(page.ask("describe", row=row)) == 2 for row in (-1, 0))
+        assert page.post("inks", theme="dark") and page.post("map-places")
 
     whole_page()
-    act("select_region", region=BOX)
-    act("save_group", text="g")
-    act("pivot", row=0)
-    act("sample", region=BOX)
-    act("set", name="hulls", value=True)
+    send("map-select", region=BOX)
+    send("save-group", text="g")
+    send("pivot-on", id=0)
+    send("map-sample", region=BOX)
+    send("setting", name="hulls", value=True)
     for colour, _, _ in colours.choices(study.now())[:16]:
-        act("set", name="colour", value=colour)
-        assert pack([routes.PARTS[part].build(study.now()) for part in ("colour", "marks")])
+        send("setting", name="colour", value=colour)
+        assert page.draw("map") and page.draw("colouring")
     whole_page()
-    for axis in routes.PARTS["axes"].build(study.now())["list"][:8]:
-        act("brush", name=axis["name"], kept=[], span=[0, 0.7])
-    for action in (
-        "order_axes",
-        "suggest",
-        "keep_seeds",
-        "invert",
-        "propose",
-        "isolate",
-        "reset_map",
-    ):
-        act(action)
+    for axis in axes.names(study.now())[:8]:
+        send("parallel-brush", name=axis, kept=[], span=[0, 0.7])
+    send("axes-order")
+    for button in ("suggest", "keep-seeds", "invert", "propose", "isolate", "reset-map"):
+        click(button)
         whole_page()
     if "isolate" not in REFUSALS[name]:
-        act("leave_isolation")
-    act("select_region", region=BOX)
-    act("label", text="first")
-    act("cluster", count=2)
+        click("leave-isolation")
+    send("map-select", region=BOX)
+    send("label", text="first")
+    send("cluster", count=2)
+    send("setting", name="shade", value="gap")
     whole_page()
     if len(rows.active(study.now())):
-        assert pack(routes.QUERIES["shade"](opened))
-        assert all(downloads.make(opened, what)[1] for what in ("rows", "report"))
-    desk.jobs.close()
+        assert all(page.post("download", what=what) for what in ("rows", "report"))
+        for view in VIEWS:
+            assert page.ask("picture-figure", view=view.name, theme="light")["layout"]

@@ -1,18 +1,14 @@
 """Eight clients ask a real server what eight tabs would, all at once and while jobs run."""
 
-import http.client
 import io
-import json
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from urllib.parse import urlsplit
 
 import numpy as np
 import pandas as pd
 import psutil
 
 import driver
-from lampscope_dashboard.server.routes import PARTS
+from client import Client
 
 _SEEDS = 3
 _STALE = (
@@ -21,9 +17,9 @@ _STALE = (
 )
 #: What a tab may be told because of the others. Any other error fails the test.
 _REFUSALS = {
-    "select_region": [_STALE.format("map")],
-    "move": [_STALE.format("map")],
-    "sample": [_STALE.format("map")],
+    "map-select": [_STALE.format("map")],
+    "map-move": [_STALE.format("map")],
+    "map-sample": [_STALE.format("map")],
     "undo": [_STALE.format("history"), "There is nothing to undo."],
     "redo": [_STALE.format("history"), "There is nothing to redo."],
     "optimize": [
@@ -33,81 +29,68 @@ _REFUSALS = {
 }
 
 
-class Client:
-    """Keeps what a page keeps between requests: the keys of its parts, and the summary."""
+_BUTTONS = ("optimize", "undo", "redo", "invert")
+_ON_SHOW = ("map", "scatter3d", "convergence", "parallel", "status", "map-foot")
+
+
+class Hand:
+    """Makes gestures in one tab. After each it draws one of the views that are out of date."""
 
     def __init__(self, url, seed):
-        self.address, self.rng = urlsplit(url).netloc, np.random.default_rng(seed)
-        self.have, self.summary, self.during_jobs = {}, {"seen": None}, 0
-        self.succeeded = set()
-        self.act()
+        self.page, self.rng = Client(url), np.random.default_rng(seed)
+        self.during_jobs, self.succeeded = 0, set()
 
-    def post(self, path, body):
-        with closing(http.client.HTTPConnection(self.address, timeout=60)) as connection:
-            connection.request("POST", path, json.dumps(body), {"Content-Type": "application/json"})
-            response = connection.getresponse()
-            assert response.status == 200, body
-            return response.read()
-
-    def act(self, action=None, /, **args):
-        body = {"want": list(PARTS), "have": self.have, "seen": self.summary["seen"]}
-        data = self.post(
-            "/_lampscope/sync", body | {"action": action and {"name": action, "args": args}}
-        )
-        answer = json.loads(data[4 : 4 + int.from_bytes(data[:4], "little")])
-        if "error" in answer:
-            assert answer["error"] in _REFUSALS.get(action, []), (action, args)
+    def act(self, name, data):
+        page = self.page
+        refusal = page.click(name) if name in _BUTTONS else page.send(name, **data)
+        if refusal:
+            assert refusal in _REFUSALS.get(name, []), (name, data)
         else:
-            self.succeeded.add(action)
-        self.summary = answer["summary"]
-        self.have |= {name: part["key"] for name, part in answer["parts"].items()}
-        assert "died" not in self.summary["flags"], self.summary["job"]
-        if "start" in answer:
-            start = {"id": "job-start", "property": "data", "value": answer["start"]}
-            end = {"id": "job-end", "property": "data"}
-            callback = {"output": "job-end.data", "outputs": end, "inputs": [start]}
-            self.post("/_dash-update-component", callback)
+            self.succeeded.add(name)
+        assert page.revision["refused"] or not page.revision["is_error"], page.revision["notice"]
+        if outdated := [each for each in page.outdated() if each in _ON_SHOW]:
+            page.draw(self.rng.choice(outdated), whole=False)
 
     def gestures(self, count):
         rng = self.rng
         for _ in range(count):
             box = {"shape": "box", "points": rng.uniform(-0.5, 0.5, (2, 2)).tolist()}
+            axis, colour = rng.choice(["value", "x1"]), rng.choice(["", "tears", "column:hits"])
             choices = [
-                ("select_region", {"region": box, "mode": rng.choice(["new", "add", "subtract"])}),
-                ("move", {"ids": list(range(rng.integers(4, 12))), "shift": [0.01, -0.01]}),
-                ("brush", {"name": rng.choice(["value", "x1"]), "kept": [], "span": [0, 0.6]}),
-                ("set", {"name": "colour", "value": rng.choice(["", "tears", "column:hits"])}),
-                ("pivot", {"row": int(rng.integers(50))}),
-                ("sample", {"region": box}),
+                ("map-select", {"region": box, "mode": rng.choice(["new", "add", "subtract"])}),
+                ("map-move", {"rows": list(range(rng.integers(4, 12))), "shift": [0.01, -0.01]}),
+                ("parallel-brush", {"name": axis, "kept": [], "span": [0, 0.6]}),
+                ("setting", {"name": "colour", "value": colour}),
+                ("map-pivot", {"row": int(rng.integers(50))}),
+                ("map-sample", {"region": box}),
                 ("optimize", {}),
-                (rng.choice(["undo", "redo", "clear", "invert"]), {}),
+                (str(rng.choice(["undo", "redo", "clear-selection", "invert"])), {}),
             ]
-            action, args = choices[rng.integers(len(choices))]
-            self.act(action, **args)
-            self.during_jobs += "busy" in self.summary["flags"]
+            self.act(*choices[rng.integers(len(choices))])
+            self.during_jobs += bool(self.page.revision["busy"])
 
     def export(self, what):
-        body = {"args": {"what": what, "format": "csv"}}
-        return pd.read_csv(io.BytesIO(self.post("/_lampscope/download", body)))
+        return pd.read_csv(io.BytesIO(self.page.post("download", what=what)))
 
 
 def test_1000_gestures_cause_no_error_lose_no_run_and_memory_levels_off(tmp_path):
     with driver.serving(tmp_path, "--objective", "rastrigin", "--dims", 6) as server:
-        clients, memory = [Client(server.url, seed) for seed in range(8)], []
-        first = clients[0]
-        first.act("set", name="count", value=_SEEDS)
-        with ThreadPoolExecutor(len(clients)) as pool:
+        hands, memory = [Hand(server.url, seed) for seed in range(8)], []
+        first = hands[0]
+        first.page.send("setting", name="count", value=_SEEDS)
+        with ThreadPoolExecutor(len(hands)) as pool:
             for _ in range(5):
-                list(pool.map(lambda client: client.gestures(25), clients))
+                list(pool.map(lambda hand: hand.gestures(25), hands))
                 memory.append(psutil.Process(server.pid).memory_info().rss)
-        first.act()
-        while "busy" in first.summary["flags"]:
-            first.act()
+        first.page.send("pulse")
+        while first.page.revision["busy"]:
+            first.page.send("pulse")
+        assert "died" not in first.page.text("status")
         runs, minima = first.export("runs"), first.export("rows")
     sizes = runs.groupby("generation").size()
-    assert sum(client.during_jobs for client in clients) > 0
+    assert sum(hand.during_jobs for hand in hands) > 0
     # Redo needs an undo just before it, which the other tabs may never allow.
-    assert set().union(*(client.succeeded for client in clients)) >= set(_REFUSALS) - {"redo"}
+    assert set().union(*(hand.succeeded for hand in hands)) >= set(_REFUSALS) - {"redo"}
     assert len(sizes) > 1
     assert sizes.to_dict() == {0: 100} | dict.fromkeys(range(1, len(sizes)), _SEEDS)
     assert minima["hits"].sum() == len(runs)

@@ -14,9 +14,9 @@ from lampscope.study.runs import loop, pending
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
 from lampscope_dashboard import theme, wording
-from lampscope_dashboard.figures import colours
-from lampscope_dashboard.server import routes, summary
-from lampscope_dashboard.views import convergence, differences
+from lampscope_dashboard.figures import convergence, sheets
+from lampscope_dashboard.figures.parts import axes, charts, colours
+from lampscope_dashboard.panels import status
 
 BOX = Region.of("box", [[-1, -1], [1, 1]])
 BOUNDS = {"rate": (0, 1), "depth": (0, 5), "kind": {"choices": ["relu", "tanh", "gelu"]}}
@@ -50,17 +50,17 @@ def test_among_many_features_the_controls_stand_with_the_other_rows():
 
 def test_results_that_are_held_at_the_end_of_a_scale_are_marked():
     state = study_of(trials()).now()
-    axis = convergence.figure(state, theme.THEMES["light"])["layout"]["yaxis"]
+    axis = convergence.figure(state, charts.Look(theme.THEMES["light"]))["layout"]["yaxis"]
     assert dict(zip(axis["tickvals"], axis["ticktext"], strict=True))[1].startswith("≥0.")
-    assert "one colour for ≥0." in colours.current(state).legend["note"]
+    assert "one colour for ≥0." in colours.current(state).note
 
 
 def test_an_axis_lists_choices_that_only_seeds_have():
     study = exploration()._study
     loop.queue_random(study, 20)
-    (axis,) = (a for a in routes.PARTS["axes"].build(study.now())["list"] if a["name"] == "kind")
-    names = np.array([name for _, name in axis["ticks"]])
-    drawn = names[(3 * axis["seeds"]).astype(int)]
+    axis = axes.of_column(study.now(), "kind")
+    names = np.array([name for _, name in axis.ticks])
+    drawn = names[(3 * axis.seeds).astype(int)]
     assert drawn.tolist() == pending.points(study.now()).units["kind"].tolist()
 
 
@@ -83,7 +83,7 @@ def test_seeds_with_no_result_yet_stay(is_problem):
 
 def test_an_objective_that_is_maximized_has_maxima():
     study = exploration(maximize=True).start(12)._study
-    assert " maxima from 12 runs" in summary._counts(study.now())
+    assert " maxima from 12 runs" in status.counts(study.now())
     assert rows.source(study.now()).row_name(1) == "Maximum 2"
     assert selection.find(study, "Maximum 2") == 1
 
@@ -95,11 +95,11 @@ def test_numbers_that_differ_only_in_late_digits_are_shown_apart():
     assert wording.cell(frame["x"][1], digits[1]) == "0.142857"
     study = study_of(frame)
     selection.choose_ids(study, range(10))
-    assert len(set(differences.typical(study.now(), "hertz").split(" vs "))) == 2
+    assert len(set(sheets.typical(study.now(), "hertz").split(" vs "))) == 2
     assert [wording.cell(value) for value in (512026.0, 2024.0)] == ["512,026", "2024"]
 
 
 def test_many_equal_rows_get_a_note():
     X = np.random.default_rng(0).normal(size=(50, 3))
     assert subsample.repeats(study_of(X).now()) == []
-    assert "50 rows stand at 5 points" in summary._notes(study_of(X[np.arange(50) % 5]).now())[0]
+    assert "50 rows stand at 5 points" in status.notes(study_of(X[np.arange(50) % 5]).now())[0]

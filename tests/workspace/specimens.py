@@ -122,16 +122,13 @@ def document(path, name):
 
 
 def first_page(study, jobs):
-    """What a page gets when it asks for every part."""
-    from lampscope_dashboard.desk import Desk
-    from lampscope_dashboard.server import packet, routes
+    """What a page shows at first, by drawing, and the page itself."""
+    import client
 
-    desk = Desk(jobs)
-    desk.add(study)
-    body = {"have": {}, "want": list(routes.PARTS), "renderings": list(routes.RENDERINGS)}
-    answer = routes._sync(desk, body)
-    packet.pack(answer)
-    return answer
+    page = client.on_study(study, jobs)
+    first = ("map", "scatter3d", "convergence", "parallel", "status", "map-foot", "colouring")
+    assert page.post("map-places") and page.post("inks", theme="light")
+    return {name: page.draw(name) for name in first}, page
 
 
 if __name__ == "__main__":

@@ -34,7 +34,9 @@ def test_it_is_plain_documented_data_that_gives_a_page(tmp_path, name):
     before = (path := copy(name, tmp_path)).read_bytes()
     study = begin.from_file(path)
     with closing(Jobs()) as jobs:
-        assert specimens.first_page(study, jobs)["parts"]["map"]["positions"].shape[1] == 2
+        drawn, page = specimens.first_page(study, jobs)
+        assert any("customdata" in trace for trace in drawn["map"]["map-graph"]["figure"]["data"])
+        assert len(page.draw_all()) > len(drawn)
     assert not re.search(rb"(/[a-z]{3,}){2}|\.py\b", before)
     manual = (Path(__file__).parents[2] / "docs" / "workspace.md").read_text("utf-8")
     assert all(f"`{each.partition('.')[0]}" in manual for each in study.now().documents)

@@ -4,6 +4,7 @@ from typing import Any
 
 from lampscope.study.state import State
 from lampscope_dashboard.callbacks import Callbacks, Request
+from lampscope_dashboard.views import scatter3d
 from lampscope_dashboard.widgets import box, section, tag
 
 _GUIDE = {
@@ -35,7 +36,7 @@ _GUIDE = {
         "Drag a brush": "Move it; a click on the axis clears it",
         "Drag a name": "Move the axis; a click flips it",
     },
-    "The 3-D view": getattr(__import__("sys").modules.get("lampscope_dashboard.views.scatter3d"), "GUIDE", {}),
+    "The 3-D view": scatter3d.GUIDE,
 }
 
 
