@@ -1,4 +1,4 @@
-"""The table of views. A new one is a module and an entry here, and any script goes in main.js."""
+"""The table of views. A new one is a module and an entry here."""
 
 from lampscope_dashboard.views import (
     andrews,
@@ -9,15 +9,15 @@ from lampscope_dashboard.views import (
     matrix,
     parallel,
     radar,
+    scatter3d,
     scores,
-    space,
     table,
 )
 
 #: The views of each panel of the page. The first is on show at the start.
 PANELS = {
     "main": [map.VIEW],
-    "upper": [space.VIEW],
+    "upper": [scatter3d.VIEW],
     "side": [convergence.VIEW, scores.VIEW, differences.VIEW],
     "lower": [parallel.VIEW, table.VIEW, matrix.VIEW, andrews.VIEW, radar.VIEW, compare.VIEW],
 }
