@@ -8,12 +8,12 @@ from plotly.io.json import to_json_plotly
 
 from lampscope.study.maps import maps
 from lampscope.study.selection import selection
-from lampscope.study.sources import rows
+from lampscope.study.sources import diagnosis, rows
 from lampscope.study.state import State
 from lampscope.wording import counted
-from lampscope_dashboard import theme, wording
+from lampscope_dashboard import theme
 from lampscope_dashboard.figures import convergence, map, parallel, sheets
-from lampscope_dashboard.figures.parts import charts
+from lampscope_dashboard.figures.parts import charts, tooltips
 
 _WIDTH = 1_000
 #: The figures, with their heights in pixels.
@@ -21,10 +21,11 @@ _FIGURES = ((map.figure, 600), (convergence.figure, 360), (parallel.figure, 400)
 
 
 def _subtitle(state: State) -> str:
-    shown, result, values = rows.active(state), maps.current(state).result, rows.values(state)
+    shown, result = rows.active(state), maps.current(state).result
     parts = [counted(len(shown), "row"), counted(shown.X.shape[1], "feature")]
-    if values is not None and len(best := rows.best_first(state)):
-        parts.append(f"best {wording.number(values[best[0]], 6)}")
+    if state.minima.runs:
+        parts[0] = diagnosis.tally(state.minima, rows.ranking(state))
+    parts += filter(None, [tooltips.best(state)])
     if chosen := int(selection.mask(state).sum()):
         parts.append(f"{chosen:,} selected, and the rest drawn faint")
     return " · ".join([*parts, f"map: {result.title if result else maps.steered_title(state)}"])

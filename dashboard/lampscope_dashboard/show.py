@@ -296,6 +296,7 @@ def _pass_on_settings(exploration: Exploration) -> None:
         "optimizer": given.method,
         "max_evaluations": given.max_evaluations,
         "time_limit": given.time_limit,
+        "tol": given.tol,
     }
     exploration._study.put(
         {f"setting.{k}": v for k, v in chosen.items() if v not in (None, "auto")}

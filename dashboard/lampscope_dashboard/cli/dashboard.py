@@ -77,7 +77,7 @@ def command(host: str, port: int, no_browser: bool, **given: Any) -> None:
     with (
         terminal.handling(signal.SIGTERM, signal.default_int_handler),
         suppress(KeyboardInterrupt),
-        closing(Jobs(given["scheduler"], given["workers"])) as jobs,
+        closing(Jobs(given["scheduler"], given["workers"], given["worker_wait"])) as jobs,
     ):
         workspaces = OpenWorkspaces(jobs)
         workspaces.add(study, resumed, objective)
@@ -155,11 +155,14 @@ def _problem(given: dict[str, Any]) -> Source:
     problem.check(given)
     path, (objective, code) = problem.workspace(given), problem.load(given)
     earlier = problem.earlier_results(given, objective.space)
+    starts = problem.own_starts(given, objective.space)
     study, resumed = sources.of_objective(objective, code, given["fresh"], path, given["seed"])
     problem.claim(study, code, given)
     problem.import_once(study, earlier, objective)
+    problem.start_once(study, starts)
     if not resumed:
-        sources.queue_first(study, objective, given["runs"] or 0 if earlier else given["runs"])
+        has_begun = earlier or given["start"]
+        sources.queue_first(study, objective, given["runs"] or 0 if has_begun else given["runs"])
     elif given["runs"] is not None:
         terminal.say(["The first runs were begun earlier, so --runs adds none."])
     return study, resumed, objective
@@ -179,11 +182,15 @@ def _stored(file: Path, given: dict[str, Any]) -> Source:
         return study, False, None
     problem.check(given)
     earlier = problem.earlier_results(given, space_of(study.now()))
+    starts = problem.own_starts(given, space_of(study.now()))
     if given["objective"] is None:
-        shared.refuse(["dims", "bounds", "maximize", "same_model"], "without --objective")
+        shared.refuse(
+            ["dims", "bounds", "maximize", "limits", "noise", "same_model"], "without --objective"
+        )
     else:
         objective, code = problem.load(given)
         begin.require_same_problem(study.now(), objective)
         problem.claim(study, code, given)
     problem.import_once(study, earlier, objective)
+    problem.start_once(study, starts)
     return study, False, objective

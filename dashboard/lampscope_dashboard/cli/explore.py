@@ -150,7 +150,7 @@ def _write(state: "State", outcome: str, out: Path) -> None:
     if not len(minima):
         raise LampscopeError(outcome)
     write_table(export.minima_frame(state), out)
-    written = f"Wrote {', '.join(diagnosis.tally(minima, rows.ranking(state)))} to {out}."
+    written = f"Wrote {diagnosis.tally(minima, rows.ranking(state))} to {out}."
     kept = f"Work is kept in {state.workspace.path}"
     terminal.say([outcome, *rows.source(state).notes(), written, kept])
 

@@ -1,12 +1,13 @@
 """Convergence: each local run's descent, each trial's value, or else the projections' fitness."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from lampscope.arrays import Floats, Ints
 from lampscope.study.maps import maps
-from lampscope.study.runs import pending
+from lampscope.study.minima import kind_of
+from lampscope.study.runs import evaluations, pending
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
 from lampscope.study.sources.columns import as_floats
@@ -18,6 +19,8 @@ from lampscope_dashboard.figures.parts.charts import Figure, Json, Look
 
 _DESCENTS, _DESCENT_POINTS = 300, 10
 _DOTS = 600
+_LIVE_POINTS = 60
+_GAP = np.full((1, 2), np.nan)
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,9 @@ class _Results:
     ids: Ints
     #: (x, value) along the latest runs, with a gap after each.
     descents: Floats
+    violations: Floats | float = 0.0
+    #: The same along the runs that have not finished, as far as their calls are logged.
+    under_way: Floats = field(default_factory=lambda: np.empty((0, 2)))
 
 
 def shows_results(state: State) -> bool:
@@ -38,22 +44,39 @@ def shows_results(state: State) -> bool:
 
 
 def figure(state: State, look: Look) -> Figure:
-    if not len(rows.active(state)):
+    is_live = bool(evaluations.under_way(state))
+    if not len(rows.active(state)) and not is_live:
         title = charts.title(state, "Convergence")
         return charts.message(look, "Each finished run is drawn here.", title)
     if not shows_results(state):
         return fitness.figure(state, look)
-    return _progress(state, look, _of_runs(state) if state.minima.runs else _of_trials(state))
+    return _progress(
+        state, look, _of_runs(state) if state.minima.runs or is_live else _of_trials(state)
+    )
 
 
 def _of_runs(state: State) -> _Results:
-    minima, paths = state.minima, []
+    minima, paths, going = state.minima, [_GAP[:0]], [_GAP[:0]]
     # An imported result cost nothing here, but still needs a place of its own.
     ends = np.cumsum(np.maximum(minima.run_evaluations, 1))
     for run, end in zip(minima.runs[-_DESCENTS:], ends[-_DESCENTS:], strict=True):
         few = np.linspace(0, len(run.trace) - 1, min(len(run.trace), _DESCENT_POINTS)).astype(int)
-        paths += [run.trace[few] + np.array([end - run.evaluations, 0]), np.full((1, 2), np.nan)]
-    return _Results("Evaluations", ends, minima.run_value, minima.run_minimum, np.vstack(paths))
+        paths += [run.trace[few] + np.array([end - run.evaluations, 0]), _GAP]
+    spent = ends[-1] if len(ends) else 0
+    for calls in evaluations.under_way(state)[:_DESCENTS]:
+        few = np.linspace(0, len(calls) - 1, min(len(calls), _LIVE_POINTS)).astype(int)
+        going += [np.column_stack([spent + 1 + few, _leading(state, *calls.T)[few]]), _GAP]
+        spent += len(calls)
+    finished = ends, minima.run_value, minima.run_minimum, np.vstack(paths), minima.run_violation
+    return _Results("Evaluations", *finished, np.vstack(going))
+
+
+def _leading(state: State, values: Floats, violations: Floats) -> Floats:
+    """The value of the best call so far, which is the nearest to feasible while none is."""
+    values = np.where(np.isfinite(values), values, np.nan)
+    costs = rows.ranking(state).costs(values, violations)
+    leaders = np.where(costs == np.fmin.accumulate(costs), np.arange(len(costs)), 0)
+    return values[np.maximum.accumulate(leaders)]
 
 
 def _of_trials(state: State) -> _Results:
@@ -68,10 +91,11 @@ def _progress(state: State, look: Look, results: _Results) -> Figure:
     of_seeds = as_floats(points.units[name]) if len(points) else np.empty(0)
     valued = np.flatnonzero(np.isfinite(of_seeds) & ~points.failed)
     seeds = valued[:_DOTS]
-    drawn = np.hstack([values, results.descents[:, 1], of_seeds[seeds]])
-    scale = _scale(state, drawn, has_starts=len(results.descents) > 0)
-    best = ranking.best_so_far(values)
-    turns = np.append(np.flatnonzero(best != np.append(np.nan, best[:-1])), len(best) - 1)
+    drawn = np.hstack([values, results.descents[:, 1], results.under_way[:, 1], of_seeds[seeds]])
+    scale = _scale(state, drawn, has_starts=len(results.descents) + len(results.under_way) > 0)
+    best = ranking.best_so_far(values, results.violations)
+    every = np.arange(len(best))
+    turns = np.append(every[np.diff(best, prepend=np.nan) != 0], every[-1:])
     turns = turns[np.isfinite(best[turns])]
     known = np.flatnonzero(np.isfinite(values))
     chosen = np.isin(results.ids, selection.ids(state), kind="table")
@@ -87,13 +111,15 @@ def _progress(state: State, look: Look, results: _Results) -> Figure:
     descents["showlegend"] = look.alone or len(values) > _DESCENTS
     traces = [
         descents,
+        line(*results.under_way.T, name="under way", color=theme.accent, width=1.5)
+        | {"mode": "lines+markers", "marker": {"size": 2}},
         *_dots(state, look, results, scale, dots[~chosen[dots]], f"results{counted}", False),
         *_dots(state, look, results, scale, dots[chosen[dots]], "selected", True),
         line(x[turns], best[turns], "best so far", color=theme.lamp, width=2, shape="hv")
         | {"legendrank": 1},
         # Seeds stand where their runs will start.
         charts.decoration(
-            np.full(len(seeds), 1.02 * x[-1]),
+            np.full(len(seeds), 1.02 * x.max(initial=0)),
             _heights(scale, of_seeds[seeds]),
             mode="markers",
             marker=kinds.marker(kinds.SEED, look, 5) | {"line": {"width": 0}},
@@ -157,7 +183,13 @@ def _dots(
     colour, size = (look.theme.accent, 7) if is_selected else (look.theme.muted, 4)
     at, source, traces = rows.active(state).find(results.ids[turns]), rows.source(state), []
     # A run may have ended at a row that is not on show.
-    groups = [(kind, np.flatnonzero(at >= 0)[own]) for kind, own in kinds.split(state, at[at >= 0])]
+    shown = np.flatnonzero(at >= 0)
+    places = kinds.of_rows(state)[at[shown]].astype(int)
+    if state.minima.runs:
+        # A run that stalled is no minimum, even where another run converged.
+        ends = np.array([kind_of(state.minima.runs[turn]) for turn in turns[shown]], dtype=int)
+        places = np.where(ends > 0, ends, places)
+    groups = [(kinds.ROWS[place], shown[places == place]) for place in np.unique(places)]
     for kind, own in [*groups, (None, np.flatnonzero(at < 0))]:
         if not len(own):
             continue

@@ -18,6 +18,7 @@ import diskcache
 from dash import DiskcacheManager
 
 from lampscope.errors import LampscopeError
+from lampscope.execution.cluster import WORKER_WAIT
 from lampscope.execution.workers import LocalWorkers
 from lampscope.study.study import Study
 from lampscope_dashboard.jobs import record, tasks
@@ -31,10 +32,15 @@ _GRACE = 2.0
 class Jobs(DiskcacheManager):
     """A page starts a job with its id alone. What it runs, and on which file, stays here."""
 
-    def __init__(self, scheduler: str | None = None, workers: int | None = None) -> None:
+    def __init__(
+        self,
+        scheduler: str | None = None,
+        workers: int | None = None,
+        worker_wait: float = WORKER_WAIT,
+    ) -> None:
         self._folder = tempfile.mkdtemp(prefix="lampscope-jobs-")
         super().__init__(diskcache.Cache(self._folder))
-        self.scheduler, self.workers = scheduler, workers
+        self.scheduler, self.workers, self._worker_wait = scheduler, workers, worker_wait
         self._idle = [LocalWorkers(1)]
         self._assigned: dict[str, tasks.Assignment] = {}
         self._started: dict[str, tuple[LocalWorkers, Future[Any]]] = {}
@@ -63,7 +69,7 @@ class Jobs(DiskcacheManager):
                 raise LampscopeError(f"{_MOST_AT_ONCE} jobs are running. Wait for one to end.")
         assert study.workspace.path is not None
         job_id = record.begin(study, kind, title, total)
-        where = (self.scheduler, self.workers)
+        where = (self.scheduler, self.workers, self._worker_wait)
         self._assigned[job_id] = tasks.Assignment(
             job_id, study.workspace.path, kind, arguments, objective, *where
         )

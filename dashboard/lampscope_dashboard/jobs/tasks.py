@@ -13,7 +13,6 @@ from typing import Any
 import numpy as np
 
 from lampscope.errors import LampscopeError, explain
-from lampscope.execution.batch import minimize
 from lampscope.execution.workers import shared_workers
 from lampscope.problems.objective import Objective
 from lampscope.progress import Progress
@@ -45,12 +44,11 @@ class Assignment:
     objective: Objective | None
     scheduler: str | None
     workers: int | None
+    worker_wait: float
 
 
 @contextmanager
-def executor_for(
-    scheduler: str | None, workers: int | None, worker_wait: float = 60
-) -> Iterator[Any]:
+def executor_for(scheduler: str | None, workers: int | None, worker_wait: float) -> Iterator[Any]:
     """A Dask cluster, so many local workers, or None for the engine's own choice."""
     if scheduler is None:
         yield workers and shared_workers(workers)
@@ -120,7 +118,7 @@ class _Task:
         before, given = self.study.now(), self.assignment
         assert given.objective is not None
         budgets = (settings.get(before, name) for name in ("evaluation_budget", "time_budget"))
-        with executor_for(given.scheduler, given.workers) as executor:
+        with executor_for(given.scheduler, given.workers, given.worker_wait) as executor:
             runner = Runner(
                 self.study, given.objective, settings.run_settings(before), executor, *budgets
             )
@@ -147,25 +145,14 @@ class _Task:
         state, given = self.study.now(), self.assignment
         if (draft := sampling.draft(state)) is None or given.objective is None:
             return ""
-        with executor_for(given.scheduler, given.workers) as executor:
-            limit = settings.get(state, "time_limit")
-            found = minimize(
-                given.objective,
-                draft.units,
-                method="none",
-                time_limit=limit,
-                executor=executor,
-                callback=self.report,
-            )
-        values = np.full(len(draft.units), np.nan)
-        values[found.index] = found.value
+        with executor_for(given.scheduler, given.workers, given.worker_wait) as executor:
+            runner = Runner(self.study, given.objective, settings.run_settings(state), executor)
+            runner.callback, runner.should_stop = self.report, self.should_stop
+            found = runner.evaluate(given.objective.space.coordinates(draft.units))
+        values = np.array([run.value if run else np.nan for run in found])
         sampling.set_values(self.study, state, values)
-        failures = found.message[found.status == "failed"]
-        return (
-            f"{len(failures)} of the seeds failed. The first: {failures[0]}"
-            if len(failures)
-            else ""
-        )
+        failures = [run.message for run in found if run and run.status == "failed"]
+        return f"{len(failures)} of the seeds failed. The first: {failures[0]}" if failures else ""
 
     def project(self, method: str, **choices: Any) -> str:
         state, steps = self.study.now(), list[tuple[int, float, float]]()

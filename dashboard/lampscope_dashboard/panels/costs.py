@@ -4,12 +4,11 @@ import os
 from collections.abc import Callable
 from functools import partial
 
-import numpy as np
 from dash import set_props
 
 from lampscope.study import settings
 from lampscope.study.maps import sampling
-from lampscope.study.runs import loop, pending
+from lampscope.study.runs import pending, reports
 from lampscope.study.state import State
 from lampscope_dashboard import commands, wording
 from lampscope_dashboard.callbacks import Callbacks
@@ -30,15 +29,13 @@ def estimate(opened: OpenWorkspace, state: State, count: int) -> tuple[str, floa
     """The cost of so many runs in words, and its seconds if they are known."""
     if opened.objective is None or not count:
         return "", 0.0
-    evaluations, seconds = loop.cost(state, opened.objective, settings.run_settings(state))
-    evaluations = min(count * evaluations, settings.get(state, "evaluation_budget") or np.inf)
+    each = reports.cost(state, opened.objective, settings.run_settings(state))
+    budgets = settings.get(state, "evaluation_budget"), settings.get(state, "time_budget")
+    workers = 1 if opened.jobs.scheduler else opened.jobs.workers or os.cpu_count() or 1
+    evaluations, seconds, _ = reports.estimate(each, count, budgets, workers)
     words = f"about {float(f'{evaluations:.2g}'):,.0f} evaluations"
     if seconds is None:
         return words, 0.0
-    workers = 1 if opened.jobs.scheduler else opened.jobs.workers or os.cpu_count() or 1
-    seconds = min(
-        seconds * count / min(count, workers), settings.get(state, "time_budget") or np.inf
-    )
     if seconds >= 1:
         words += f", at least {wording.duration(seconds)}"
         if opened.jobs.scheduler:

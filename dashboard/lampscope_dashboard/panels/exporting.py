@@ -7,6 +7,7 @@ from lampscope.study.selection import selection
 from lampscope.study.selection.query import query
 from lampscope.study.sources import rows
 from lampscope.study.state import State, reading
+from lampscope.workspace import calls
 from lampscope_dashboard import preferences
 from lampscope_dashboard.callbacks import Callbacks, Request
 from lampscope_dashboard.panels import costs, keys, pictures
@@ -29,11 +30,13 @@ def _download(what: str, title: str, detail: str, applies: object = True) -> Any
 def _body(state: State, request: Request) -> list[Any]:
     chosen, seeds = selection.mask(state).any(), costs.seed_count(state)
     has_runs, linear = rows.is_problem(state), linear_result(state)
+    log = "Every call that took over 5 ms; quick and compiled ones are not logged"
     tables = (
         _download("rows", "All rows", "With map positions, distortion, labels and groups"),
         _download("selection", "The selection", "The same columns, for the selected rows", chosen),
         _download("seeds", "Seeds", "The points that wait to be tried, in your units", seeds),
         _download("runs", "Runs", "Every run with its status, message and cost", has_runs),
+        _download("evaluations", "Evaluations", log, calls.count(state.workspace)),
         _download(
             "matrix", "Projection matrix", "Each scaled feature's weight on each axis", linear
         ),
@@ -51,7 +54,7 @@ def _body(state: State, request: Request) -> list[Any]:
 
 
 def connect(callbacks: Callbacks) -> None:
-    reads = keys.work() | {"selection": reading("selection")}
+    reads = keys.work() | {"selection": reading("selection", "log")}
     callbacks.dialog("export", "Export", reads)(_body)
     callbacks.question("brush-query")(lambda opened: query(opened.study.now()))
     pictures.connect(callbacks)

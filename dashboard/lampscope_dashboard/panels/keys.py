@@ -6,7 +6,7 @@ from lampscope_dashboard.jobs import record
 
 #: Documents that change at every gesture or step of a job, by how their names begin.
 _RESTLESS = (
-    *("selection", "job", "unused", "setting.tabs", "setting.tool", "setting.map_camera"),
+    *("selection", "job", "log", "unused", "setting.tabs", "setting.tool", "setting.map_camera"),
     *("setting.space", "setting.axes", "setting.axis_scales", "setting.flipped"),
 )
 

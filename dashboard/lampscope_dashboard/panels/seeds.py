@@ -21,6 +21,8 @@ from lampscope_dashboard.panels import costs, keys
 from lampscope_dashboard.widgets import box, button, empty, icon, tag
 from lampscope_dashboard.workspaces import OpenWorkspace
 
+_RECENT_RUNS = 50
+
 
 def layout() -> Any:
     return box("contents", id="map-foot")
@@ -31,7 +33,12 @@ def _words(opened: OpenWorkspace, state: State) -> str:
     parts = [counted(count, "seed" if rows.recipe(state).value else "synthetic row")]
     if earlier := pending.count_waiting(state):
         parts[0] += f", {earlier:,} of them from before" if draft else " still waiting"
-    if draft and np.isfinite(draft.values).any():
+    # A seed's value alone does not say whether it is feasible.
+    if (
+        draft
+        and np.isfinite(draft.values).any()
+        and not (state.problem and state.problem.constraints)
+    ):
         parts.append(f"best {wording.number(rows.ranking(state).best(draft.values))}")
     cost, seconds = costs.estimate(opened, state, count)
     if cost and (seconds >= 1 or not opened.is_cheap(1)):
@@ -76,6 +83,8 @@ def _hint(opened: OpenWorkspace, state: State) -> str:
         return "To run more, start Lampscope on this workspace with its --objective."
     if pending.count_waiting(state):
         return ""
+    if any(run.findings.at_wall for run in state.minima.runs[-_RECENT_RUNS:]):
+        return "Runs end against a wall of inf. Give it as a constraint or a --limit instead."
     if len(labels.proposed(state)):
         return "Dashed rings mark the rows that are most useful to label next."
     if value and sampling.next_generation(state) < 2:

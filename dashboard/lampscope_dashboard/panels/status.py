@@ -8,12 +8,13 @@ from dash import Output, no_update
 from lampscope.study.analysis import subsample
 from lampscope.study.runs import pending
 from lampscope.study.selection import selection
-from lampscope.study.sources import rows, sheets
+from lampscope.study.sources import diagnosis, rows, sheets
 from lampscope.study.state import State, reading
 from lampscope.wording import counted
 from lampscope.workspace.records import Job
 from lampscope_dashboard import wording
 from lampscope_dashboard.callbacks import Callbacks, Request
+from lampscope_dashboard.figures.parts import tooltips
 from lampscope_dashboard.jobs import record
 from lampscope_dashboard.widgets import box, button, tag
 
@@ -34,32 +35,32 @@ def counts(state: State) -> str:
     size = f"{len(shown):,} of {shown.total:,}" if len(shown) < shown.total else f"{len(shown):,}"
     if rows.is_problem(state):
         runs = counted(len(state.minima.runs), "run")
-        parts = [f"{size} {rows.ranking(state).noun(shown.total)} from {runs}"]
+        found = f"{diagnosis.tally(state.minima, rows.ranking(state))} from {runs}"
+        parts = [f"{len(shown):,} of {found}" if len(shown) < shown.total else found]
     else:
         parts = [f"{size} rows", counted(len(rows.recipe(state).features), "feature")]
     if failed := pending.failures(state):
         parts.append(f"{len(failed):,} failed")
     if made_up := int(rows.synthetic(state).sum()):
         parts.append(f"{made_up:,} synthetic")
-    values = rows.values(state)
-    if values is not None and len(best := rows.best_first(state)):
-        parts.append(f"best {wording.number(values[best[0]], 6)}")
+    parts += filter(None, [tooltips.best(state)])
     if (chosen := int(selection.mask(state).sum())) or state.selection.brushes:
         parts.append(f"{chosen:,} selected")
     return " · ".join(parts)
 
 
 def notes(state: State) -> list[str]:
-    """What the Columns dialog has to say of a table, in short."""
+    """What a problem's runs found out, or in short what the Columns dialog says of a table."""
     if rows.is_problem(state):
-        return []
+        return rows.source(state).notes() if len(state.minima) else []
     return [*subsample.repeats(state), *sheets.encoder(state).notes]
 
 
 def _facts(state: State) -> list[Any]:
     facts = [tag("Span", counts(state), id="counts")]
     if words := " ".join(notes(state)):
-        facts.append(button(words, css="link notes", title=words, do="dialog", args="columns"))
+        dialog = "findings" if rows.is_problem(state) else "columns"
+        facts.append(button(words, css="link notes", title=words, do="dialog", args=dialog))
     return facts
 
 
@@ -107,4 +108,7 @@ def connect(callbacks: Callbacks) -> None:
     }
     outputs = Output("facts", "children"), Output("work", "children")
     callbacks.drawing("status", *outputs, keys=keys)(_draw)
+    callbacks.dialog("findings", "What the runs found", {"notes": reading("minima")})(
+        lambda state, _: [tag("Ul", *(tag("Li", text) for text in notes(state)), css="notes")]
+    )
     callbacks.click("stop")(lambda opened: record.ask_to_stop(opened.study))

@@ -10,6 +10,7 @@ import pandas as pd
 
 from lampscope import checks
 from lampscope.study import export
+from lampscope.study.runs import evaluations
 from lampscope.study.sources import past_trials
 from lampscope.study.state import State
 from lampscope.tables.write import write_table
@@ -28,6 +29,7 @@ _TABLES = {
     "selection": lambda state: export.rows_frame(state, selected=True),
     "seeds": _seeds,
     "runs": export.runs_frame,
+    "evaluations": evaluations.frame,
     "matrix": lambda state: export.matrix_frame(state, linear_result(state) or ""),
 }
 

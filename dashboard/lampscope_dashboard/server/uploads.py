@@ -104,5 +104,8 @@ def _add_results(opened: OpenWorkspace, file: Path, options: dict[str, Any]) -> 
     sheet = read_table(file, **options).frame
     frame, left = imports.news(sheet, known, recipe.features, recipe.value)
     if problem:
-        return loop.import_results(opened.study, frame, recipe.value) + left
+        return (
+            loop.import_results(opened.study, frame, recipe.value, objective=opened.objective)
+            + left
+        )
     return edits.add_results(opened.study, frame) + left

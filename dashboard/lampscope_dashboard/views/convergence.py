@@ -5,6 +5,7 @@ from typing import Any
 from dash import Output
 
 from lampscope.study.maps import maps, results
+from lampscope.study.runs import evaluations
 from lampscope.study.sources import rows
 from lampscope.study.state import State, reading
 from lampscope_dashboard.callbacks import Callbacks, Request
@@ -13,7 +14,7 @@ from lampscope_dashboard.figures.parts import charts, scales
 from lampscope_dashboard.views import plots
 from lampscope_dashboard.views.base import View
 
-_RESULTS = reading(rows.ranking, *scales.SETTINGS)
+_RESULTS = reading(rows.ranking, evaluations.under_way, *scales.SETTINGS)
 _PROJECTIONS = reading(results.available, "job.live")
 
 

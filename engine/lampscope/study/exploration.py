@@ -458,7 +458,7 @@ class Exploration:
 
     def __repr__(self) -> str:
         state = self._study.now()
-        counts = ", ".join(diagnosis.tally(state.minima, self.objective._ranking))
+        counts = diagnosis.tally(state.minima, self.objective._ranking)
         totals = (
             f"{counts} from {len(state.minima.runs):,} runs, best {reports.best_value(state):g}"
         )

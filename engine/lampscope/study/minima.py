@@ -82,7 +82,7 @@ class Minima:
             if not hits[row] or _replaces(run, every[best[row]], ranking):
                 best[row], x[row], value[row] = turn, run.x, run.value
                 violation[row] = run.violation
-                kind[row] = KINDS.index("infeasible" if run.violation else run.status)
+                kind[row] = kind_of(run)
             if was_reached or run.status == "converged":
                 kind[row] = KINDS.index("converged")
             hits[row] += 1
@@ -134,6 +134,11 @@ class Minima:
                 rows[run.id] = row_of[at] = count
                 count += 1
         return rows
+
+
+def kind_of(run: StoredRun) -> int:
+    """A place in `KINDS`, for a run that did not fail."""
+    return KINDS.index("infeasible" if run.violation else run.status)
 
 
 def _replaces(run: StoredRun, best: StoredRun, ranking: Ranking) -> bool:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from lampscope.arrays import Bools, Floats, Ints
 from lampscope.study.selection import labels
 from lampscope.study.sources import rows
+from lampscope.study.sources.diagnosis import NOT_OPTIMA
 from lampscope.study.state import State, derived
 from lampscope_dashboard.figures.parts.charts import Json, Look
 
@@ -34,8 +35,16 @@ PLAIN = Kind("")
 SYNTHETIC = Kind("synthetic", "square", "square", "6px,3px", outline="lamp")
 GUESSED = Kind("guessed label", "circle-open", "circle-open", "2px,2px")
 DOUBTED = Kind("label in doubt", "circle-x", "x", "8px,2px,2px,2px", outline="ink")
+#: Where runs ended, in the order of `minima.KINDS`. Only a plain dot is a minimum.
+ENDS = (
+    PLAIN,
+    Kind(NOT_OPTIMA["evaluated"], "square-open", "square-open", "1px,3px"),
+    Kind(NOT_OPTIMA["budget"], "triangle-down", "square", "9px,4px"),
+    Kind(NOT_OPTIMA["stalled"], "triangle-up-open", "diamond-open", "4px,4px"),
+    Kind(NOT_OPTIMA["infeasible"], "x", "x", "9px,3px,1px,3px,1px,3px"),
+)
 #: The kinds that a row can have.
-ROWS = (PLAIN, SYNTHETIC, GUESSED, DOUBTED)
+ROWS = (*ENDS, SYNTHETIC, GUESSED, DOUBTED)
 
 SEED = Kind("seed", "diamond", "diamond", outline="panel", colour="lamp")
 FAILED = Kind("failed", "x-thin", "x", outline="danger", colour="danger")
@@ -47,8 +56,10 @@ CONTROL = Kind("control", "circle-open", "circle-open", colour="ink")
 def of_rows(state: State) -> NDArray[np.uint8]:
     """The kind of each row on show, as a place in ROWS. The first that applies is taken."""
     classes = labels.classes(state)
-    applies = {
-        SYNTHETIC: rows.synthetic(state)[rows.active(state).ids],
+    ids = rows.active(state).ids
+    ends = state.minima.kind[ids] if len(state.minima) else np.zeros(len(ids), dtype=int)
+    applies = {kind: ends == place for place, kind in enumerate(ENDS) if kind != PLAIN} | {
+        SYNTHETIC: rows.synthetic(state)[ids],
         DOUBTED: classes.disagrees,
         GUESSED: classes.guessed,
     }

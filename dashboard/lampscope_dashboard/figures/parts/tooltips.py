@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from lampscope.arrays import Ints
+from lampscope.optimizers import findings
+from lampscope.study.minima import KINDS
 from lampscope.study.runs import pending
 from lampscope.study.selection import labels
 from lampscope.study.sources import rows
@@ -50,6 +52,20 @@ def hover(state: State, look: Look, at: Ints) -> Json:
     return {"customdata": at, "hovertext": texts[back], "hoverinfo": "text"}
 
 
+def best(state: State) -> str:
+    """The best value on show in a few words, with its error if it is noisy, or else nothing."""
+    values, order = rows.values(state), rows.best_first(state)
+    if values is None or not len(order):
+        return ""
+    words = f"best {wording.number(values[order[0]], 6)}"
+    if not state.minima.runs:
+        return words
+    run = state.minima.runs[state.minima.best[rows.active(state).ids[order[0]]]]
+    if run.violation:
+        return "none feasible"
+    return f"{words} ± {wording.number(run.findings.error, 2)}" if run.findings.error else words
+
+
 def name(state: State, row: int) -> str:
     if row < 0:
         return seed_name(state, pending.points(state), -row - 1)
@@ -71,13 +87,13 @@ def _describe_all(state: State, at: Ints, most_features: int) -> list[Tooltip]:
     left_out = len(set(recipe.features) - set(names))
     more = [("", f"and {left_out:,} more")] if left_out else []
     seeds, real = -at[at < 0] - 1, at[at >= 0]
-    findings = [[("Why", why)] if (why := points.messages[seed]) else [] for seed in seeds]
-    findings += [_findings(state, row, coloured) for row in real]
+    remarks = [[("Why", why)] if (why := points.messages[seed]) else [] for seed in seeds]
+    remarks += [_findings(state, row, coloured) for row in real]
     cells = _cells(state, points.units.iloc[seeds], names)
     cells += _cells(state, rows.cleaned(state).iloc[rows.active(state).ids[real]], names)
     return [
         Tooltip(name(state, row), [*found, *own, *more])
-        for row, found, own in zip(at, findings, cells, strict=True)
+        for row, found, own in zip(at, remarks, cells, strict=True)
     ]
 
 
@@ -110,7 +126,10 @@ def _findings(state: State, row: int, coloured: str) -> list[Fact]:
         facts.append(("Tears", wording.number(sammon[row])))
         facts.append(("False neighbours", wording.number(cca[row])))
     if state.minima.runs:
-        run = state.minima.runs[state.minima.best[rows.active(state).ids[row]]]
-        if run.status == "budget":
+        at = rows.active(state).ids[row]
+        run = state.minima.runs[state.minima.best[at]]
+        if KINDS[state.minima.kind[at]] == "budget":
             facts.append(("Not converged", run.message))
+        if found := findings.describe(run.findings):
+            facts.append(("", found))
     return facts

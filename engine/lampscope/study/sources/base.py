@@ -20,8 +20,6 @@ class Source(ABC):
     """A source as it stands in `state`. `rows` caches its answers, and leaves out hidden rows."""
 
     state: State
-    #: Columns that the source works out for each row, beside those that were given.
-    own_columns: ClassVar[tuple[str, ...]] = ()
     #: Numbers that differ by less than this share of their column's range count as equal.
     resolution: ClassVar[float] = 0.0
     #: Whether seeds are improved by local runs, rather than tried as they are.
@@ -74,6 +72,11 @@ class Source(ABC):
     @abstractmethod
     def check(self) -> None:
         """Refuse what is stored, if its parts do not fit one another."""
+
+    @property
+    def own_columns(self) -> tuple[str, ...]:
+        """The chief columns that the source works out, beside those that were given."""
+        return ()
 
     def violations(self) -> Floats | None:
         """How far each row is from meeting the constraints, if there can be any."""

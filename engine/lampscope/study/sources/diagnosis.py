@@ -9,7 +9,8 @@ from lampscope.study.minima import KINDS, Minima
 from lampscope.study.state import State, derived
 from lampscope.wording import counted
 
-_NOT_OPTIMA = {
+#: What to call the kinds of row that are no minima.
+NOT_OPTIMA = {
     "evaluated": "only evaluated",
     "budget": "out of budget",
     "stalled": "stalled",
@@ -18,11 +19,11 @@ _NOT_OPTIMA = {
 _NAMED_PARAMETERS = 6
 
 
-def tally(minima: Minima, ranking: Ranking) -> list[str]:
-    """The rows counted by kind, such as ["3 minima", "2 stalled"]."""
+def tally(minima: Minima, ranking: Ranking) -> str:
+    """The rows counted by kind, such as "3 minima, 2 stalled"."""
     optima = minima.count("converged")
-    others = [f"{n:,} {_NOT_OPTIMA[kind]}" for kind in KINDS[1:] if (n := minima.count(kind))]
-    return [f"{optima:,} {ranking.noun(optima)}", *others]
+    counts = [f"{n:,} {NOT_OPTIMA[kind]}" for kind in KINDS[1:] if (n := minima.count(kind))]
+    return ", ".join([f"{optima:,} {ranking.noun(optima)}", *counts])
 
 
 @derived("minima")

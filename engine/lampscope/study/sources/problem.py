@@ -16,7 +16,7 @@ from lampscope.strategies.base import Candidates
 from lampscope.study.minima import KINDS
 from lampscope.study.sources import diagnosis
 from lampscope.study.sources.base import Source, require
-from lampscope.study.sources.columns import outputs_frame, with_columns
+from lampscope.study.sources.columns import added_names, outputs_frame, with_columns
 from lampscope.study.state import State, derived
 from lampscope.tables.recipe import Recipe
 from lampscope.tables.table import Role
@@ -71,25 +71,33 @@ def findings_columns(state: State, some: Sequence[runs.StoredRun]) -> dict[str, 
     return columns
 
 
+@derived("minima", "problem")
+def _frame(state: State) -> tuple[pd.DataFrame, str]:
+    """The rows, and the name of their column of statuses, which an output may have taken."""
+    minima, space = state.minima, space_of(state)
+    own = {"value": minima.value, "generation": minima.batch - 1, "hits": minima.hits}
+    best = [minima.runs[turn] for turn in minima.best.tolist()]
+    parameters, outputs = space.frame(minima.x.reshape(-1, space.dims)), [r.extras for r in best]
+    frame = pd.concat([parameters, pd.DataFrame(own), outputs_frame(outputs)], axis=1)
+    added, (status,) = findings_columns(state, best), added_names(frame, "status")
+    if minima.kind.any():
+        added = {"status": pd.array(np.array(KINDS)[minima.kind], dtype="str"), **added}
+    return with_columns(frame, added) if added else frame, status
+
+
 class ProblemSource(Source):
-    own_columns = ("generation", "hits")
     # Runs that end at one minimum differ in their last digits.
     resolution = 1e-4
     optimizes = True
 
     def frame(self) -> pd.DataFrame:
-        minima, space = self.state.minima, space_of(self.state)
-        own = {"value": minima.value, "generation": minima.batch - 1, "hits": minima.hits}
-        best = [minima.runs[turn] for turn in minima.best.tolist()]
-        parameters, outputs = (
-            space.frame(minima.x.reshape(-1, space.dims)),
-            [r.extras for r in best],
-        )
-        frame = pd.concat([parameters, pd.DataFrame(own), outputs_frame(outputs)], axis=1)
-        added = findings_columns(self.state, best)
-        if minima.kind.any():
-            added = {"status": pd.array(np.array(KINDS)[minima.kind], dtype="str"), **added}
-        return with_columns(frame, added) if added else frame
+        return _frame(self.state)[0]
+
+    @property
+    def own_columns(self) -> tuple[str, ...]:
+        if not self.state.minima.kind.any():
+            return "generation", "hits"
+        return _frame(self.state)[1], "generation", "hits"
 
     def violations(self) -> Floats:
         return self.state.minima.violation
