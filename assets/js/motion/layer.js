@@ -18,6 +18,7 @@ const SYMBOLS = {
   diamond: "M1.3,0L0,1.3L-1.3,0L0-1.3Z",
   "triangle-up": "M-1.15.5H1.15L0-1Z",
   "triangle-down": "M-1.15-.5H1.15L0,1Z",
+  x: "M0,.57L.57,1.13L1.13.57L.57,0L1.13-.57L.57-1.13L0-.57L-.57-1.13L-1.13-.57L-.57,0L-1.13.57L-.57,1.13Z",
   "x-thin": "M-1-1L1,1M-1,1L1-1",
 };
 const paths = Object.fromEntries(Object.entries(SYMBOLS).map(([name, path]) => [name, new Path2D(path)]));
