@@ -90,6 +90,10 @@ class Cluster(Executor):
         self._folders: dict[str, Path] = {}
         client.subscribe_topic(self._topic, partial(_receive, self._folders))
 
+    def count_threads(self) -> int:
+        self._require_scheduler()
+        return max(sum(self._client.nthreads().values()), 1)
+
     def submit_run(self, pickled: bytes, order: Order) -> Future[Any]:
         self._require_scheduler()
         if self._model[0] != pickled:

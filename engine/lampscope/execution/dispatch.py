@@ -144,7 +144,8 @@ class Dispatch:
 
     def _work(self) -> None:
         objective, settings, size = self._objective, self._settings, 1
-        in_chunks = descends_in_kernel(objective, settings) and not settings.time_limit
+        are_alike = not settings.time_limit and not self._amend
+        in_chunks = are_alike and descends_in_kernel(objective, settings)
         while not self._ended:
             with self._lock:
                 # Chunks shrink towards the end, so that the threads finish together.
@@ -201,6 +202,19 @@ class Dispatch:
             self._report([(index, Run.lost(order.start, lost, lost.seconds))])
         except BaseException as error:
             self._report(_broken(error))
+
+
+def count_workers(objective: Objective, executor: Where) -> int:
+    """How many runs can go on at once."""
+    if cluster := as_cluster(executor):
+        return cluster.count_threads()
+    if executor is None and objective.compiled:
+        from lampscope.kernels.threads import thread_count
+
+        return thread_count()
+    executor = executor or shared_workers()
+    # The standard library's pools do not publish their size.
+    return getattr(executor, "size", None) or getattr(executor, "_max_workers", 1)
 
 
 def _broken(error: BaseException) -> LampscopeError:

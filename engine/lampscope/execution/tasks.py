@@ -18,6 +18,8 @@ from lampscope.execution.worker_handles import WorkerLost
 from lampscope.execution.worker_main import set_deadline
 from lampscope.execution.workers import shared_workers
 from lampscope.optimizers.local import RunSettings, prepare, run_one
+from lampscope.optimizers.planned.errands import run_errand
+from lampscope.optimizers.planned.plan import Errand
 from lampscope.optimizers.run import Run
 from lampscope.problems.objective import Objective
 
@@ -34,11 +36,12 @@ def _load(pickled: bytes) -> Objective:
 
 
 class Order(NamedTuple):
-    """One run to make. With a `recorder` its slow calls are kept."""
+    """One run to make. With a `recorder` its slow calls are kept. A search's has an `errand`."""
 
     start: Floats
     settings: RunSettings
     recorder: Recorder | None = None
+    errand: Errand | None = None
 
 
 class Delivery(NamedTuple):
@@ -50,13 +53,14 @@ class Delivery(NamedTuple):
 
 
 def run_order(objective: Objective, order: Order, halt: Ints, spool: Path | None = None) -> Run:
-    start, settings, recorder = order
-    if recorder is None:
-        return run_one(objective, start, settings, halt)
-    recording = Recording(
-        objective._function, spool or recorder.new_spool(), recorder.earlier, halt
-    )
-    return run_one(objective, start, settings, halt, recording.around)
+    start, settings, recorder, errand = order
+    wrap = None
+    if recorder is not None:
+        spool = spool or recorder.new_spool()
+        wrap = Recording(objective._function, spool, recorder.earlier, halt).around
+    if errand is not None:
+        return run_errand(objective, start, settings, errand, halt, wrap)
+    return run_one(objective, start, settings, halt, wrap)
 
 
 def run_pickled(pickled: bytes, order: Order, spool: Path | None = None) -> Run:

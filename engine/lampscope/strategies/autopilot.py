@@ -95,13 +95,13 @@ def remember(evidence: Evidence, past: Round | None) -> Memory:
     turn, spreads = last.turn, dict(last.spreads)
     has_gained = (costs[~repeats] < before[0]).any()
     if last.move != "gap":
-        spreads[last.move] = _adapted(last.ladder(last.move, past.size), costs, repeats)
+        spreads[last.move] = adapted(last.ladder(last.move, past.size), costs, repeats)
         if not has_gained:
             turn += 1
     return Memory(turn, 0 if has_gained else last.idle + 1, spreads)
 
 
-def _adapted(ladder: Floats, costs: Floats, repeats: Bools) -> float:
+def adapted(ladder: Floats, costs: Floats, repeats: Bools) -> float:
     """Halfway to the spreads of the best fifth of the new minima, and wider for each repeat."""
     logs, new = np.log(ladder), np.flatnonzero(~repeats)
     best = new[np.argsort(costs[new], kind="stable")[: max(len(costs) // 5, 1)]]

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from lampscope.arrays import Bools, Floats, Ints
+from lampscope.optimizers.planned.plan import Plan
+from lampscope.problems.space import Space
 
 
 class Candidates(NamedTuple):
@@ -51,6 +53,57 @@ class Round:
     repeats: Bools
 
 
+class Record(NamedTuple):
+    """The runs that searches have made, in order. A failed run has the cost NaN.
+
+    `rows` has the place in the evidence of each run's end, or -1 if it failed or is hidden.
+    `records` says which runs beat all before them, and `repeats` which ended at a known row.
+    """
+
+    plans: list[Plan]
+    seeds: Floats
+    evaluations: Ints
+    costs: Floats
+    rows: Ints
+    records: Bools
+    repeats: Bools
+
+    def of(self, *moves: str) -> Ints:
+        return np.flatnonzero([plan.move in moves for plan in self.plans])
+
+
+class Sample(NamedTuple):
+    """Points that were only evaluated, and their costs, which are NaN for failures."""
+
+    points: Floats
+    costs: Floats
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What a search knows besides the evidence: its means, its problem and its past."""
+
+    #: The evaluations that are left and that were spent, and the runs that can go on at once.
+    left: int
+    spent: int
+    workers: int
+    space: Space
+    has_gradient: bool
+    is_constrained: bool
+    #: Whether a descent takes next to no time, while the other methods do.
+    has_kernel: bool
+    #: For each row of the evidence: whether a run converged there, whether one stalled there,
+    #: whether it is feasible, and how many runs ended there.
+    converged: Bools
+    stalled: Bools
+    feasible: Bools
+    hits: Ints
+    #: The corners (2, features) of the box that new starts keep to.
+    region: Floats
+    record: Record
+    sample: Sample
+
+
 @dataclass(frozen=True)
 class Request:
     """`latest` is the newest round, and `own` the newest that holds this strategy's memory."""
@@ -63,16 +116,22 @@ class Request:
     is_advice: bool = False
     #: The move of the last advice, if that was not taken.
     declined: str | None = None
+    #: A search gives this in place of a count.
+    situation: Situation | None = None
 
 
 @dataclass(frozen=True)
 class Proposal:
-    """`reason` is for people only. `move` and `memory` are stored, and come back in a `Round`."""
+    """`reason` is for people only. `move` and `memory` are stored, and come back in a `Round`.
+
+    A search's proposal has a plan for each seed, which comes back in the `Record`.
+    """
 
     seeds: Floats
     reason: str
     move: str | None = None
     memory: object = None
+    plans: tuple[Plan, ...] = ()
 
 
 @dataclass(frozen=True)

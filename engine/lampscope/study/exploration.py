@@ -276,6 +276,40 @@ class Exploration:
         fly(self._runner(budget, seconds), checks.whole(n, "n", 0, _MOST_RUNS))
         return self._warned()
 
+    def search(
+        self, budget: int | None = None, *, seconds: float | None = None, goal: str = "best"
+    ) -> "Exploration":
+        """Spend a budget as well as it can be spent, building on the results so far.
+
+        A search that was cut off is finished by asking for the same one again.
+
+        Parameters
+        ----------
+        budget : int, optional
+            The most evaluations. Give this, or `seconds`, or both.
+        seconds : float, optional
+            The longest that the search may take.
+        goal : {"best", "all"}, default "best"
+            The one best result, or as many distinct good minima as can be found. After the second,
+            `notes` says how likely it is that more remain.
+
+        Returns
+        -------
+        Exploration
+            This exploration.
+
+        Examples
+        --------
+        >>> import lampscope as ls
+        >>> ex = ls.Exploration(ls.objective("rosenbrock", dims=4)).search(budget=500)
+        >>> ex.best.value < 1e-9, int(ex.runs["evaluations"].sum())
+        (True, 500)
+        """
+        from lampscope.study.runs.search import search
+
+        search(self._runner(budget, seconds), goal)
+        return self._warned()
+
     def resume(self, *, budget: int | None = None, seconds: float | None = None) -> "Exploration":
         """Run the seeds that a stop, a budget or a crash left waiting.
 

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 import msgspec
 from msgspec import Meta, field
 
+from lampscope.optimizers.planned.plan import Plan
 from lampscope.problems.constraints import Rule
 from lampscope.projections.lamp.regions import Place, Region
 from lampscope.tables.recipe import Recipe
@@ -194,14 +195,23 @@ class LiveMap(Record, frozen=True):
     positions: tuple[float, ...] = ()
 
 
+class Search(Record, frozen=True):
+    """A search with this `budget` ends when the workspace's runs have spent `until` in all."""
+
+    goal: Literal["best", "all"]
+    budget: Count | None
+    until: Count | None
+
+
 class Batch(Record, frozen=True):
     """One generation of runs. One that was given or imported has a digest as its `source`.
 
     One from a map has the map's `stamp` and the `regions` drawn. If a `strategy` chose it, it has
-    that one's `move` and `memory`, and the `reason` that people were given.
+    that one's `move` and `memory`, and the `reason` that people were given. One of a `search` has
+    a plan for each seed, in their order from the run with the id `first_run`.
     """
 
-    origin: Literal["random", "map", "given", "imported"]
+    origin: Literal["random", "map", "given", "imported", "search"]
     size: Annotated[int, Meta(ge=1, le=10**7)]
     source: str | None = None
     stamp: str | None = None
@@ -210,6 +220,9 @@ class Batch(Record, frozen=True):
     strategy: str = "autopilot"
     move: str | None = None
     memory: Any = None
+    search: Search | None = None
+    plans: tuple[Plan, ...] = ()
+    first_run: Count = 0
 
 
 class Log(Record, frozen=True):

@@ -94,6 +94,12 @@ def add_batch(
         return int(batch or 0)
 
 
+def next_id(workspace: Workspace) -> int:
+    """The id that the next seed will get. Those of one batch count up."""
+    with workspace.reading():
+        return int(workspace.db.execute("SELECT ifnull(max(id), 0) + 1 FROM runs").fetchone()[0])
+
+
 def finish(workspace: Workspace, finished: Sequence[tuple[StoredRun, Run]]) -> None:
     """Store what became of waiting seeds, unless another process has run or discarded them."""
     with workspace.writing():

@@ -6,6 +6,7 @@ from collections.abc import Callable, Generator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import takewhile
 from statistics import fmean
 from typing import Any
 
@@ -22,6 +23,7 @@ from lampscope.optimizers.run import Run
 from lampscope.problems.objective import Objective
 from lampscope.progress import Callback, Progress
 from lampscope.study.runs import loop
+from lampscope.study.runs.plans import errands_for, margin, plan_of
 from lampscope.study.runs.reports import best_value
 from lampscope.study.runs.spools import open_spools
 from lampscope.study.study import Study
@@ -49,6 +51,8 @@ class Runner:
     evaluations: int = 0
     #: Why no more runs will start; empty while they may.
     halted: str = ""
+    #: What the runs are for, as the callback is told.
+    stage: str = "local runs"
     _began: float = field(default_factory=time.monotonic)
     #: The evaluations of each run that did not fail.
     _costs: list[int] = field(default_factory=list)
@@ -65,7 +69,7 @@ class Runner:
         self.total = self.total or len(queue)
         try:
             while queue and not self.must_halt():
-                count, settings = self._wave(len(queue))
+                count, settings = self._wave(queue)
                 self._run_wave(queue[:count], settings)
                 queue = queue[count:]
         finally:
@@ -99,11 +103,25 @@ class Runner:
             self.halted = "The budget in time is spent"
         return bool(self.halted)
 
-    def _wave(self, waiting: int) -> tuple[int, RunSettings]:
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def _wave(self, queue: list[runs.StoredRun]) -> tuple[int, RunSettings]:
         """How many runs to start, and with what cap each, so that the budget cannot be exceeded."""
+        # A search's seeds have caps of their own, so they make waves of their own.
+        state = self.study.now()
+        is_planned = plan_of(state, queue[0]) is not None
+        plans = list(takewhile(lambda p: bool(p) == is_planned, (plan_of(state, r) for r in queue)))
+        waiting = len(plans)
         if self.evaluation_budget is None:
             return waiting, self.settings
         left = self.evaluation_budget - self.evaluations
+        if is_planned and left > 0:
+            needed = np.cumsum([plan.evaluations for plan in plans if plan])
+            if fitting := int(np.count_nonzero(needed <= left)):
+                return fitting, self.settings
+            return 1, replace(self.settings, max_evaluations=left)
         usual = fmean(self._costs or [typical_evaluations(self.objective, self.settings)])
         if left < 1 or (self._costs and left < usual):
             self.halted = "The budget in evaluations is spent"
@@ -130,7 +148,11 @@ class Runner:
                         first_open = wave[open_runs.argmax()].id if open_runs.any() else None
                         loop.merge(self.study, first_open)
                         due = time.monotonic() + gap
-                self._report([run for _, run in group], settings)
+                self._report([self._charged(wave[i], run) for i, run in group], settings)
+
+    def _charged(self, seed: runs.StoredRun, run: Run) -> Run:
+        plan = None if run.evaluations else plan_of(self.study.now(), seed)
+        return replace(run, evaluations=plan.evaluations) if plan else run
 
     def _refuse_misdeclared(self, group: list[Run]) -> None:
         """A constraint that never works would fail every run, so the seeds are left waiting."""
@@ -151,8 +173,18 @@ class Runner:
             executor=self.executor,
             should_stop=self.must_halt,
         )
+        state = self.study.now()
+        errands = errands_for(state, wave, self._deadline())
+
+        def as_planned(index: int, order: Order) -> Order:
+            if not errands:
+                return order
+            most = errands[index].plan.evaluations
+            own = replace(order.settings, max_evaluations=min(order.settings.max_evaluations or most, most))
+            return order._replace(settings=own, errand=errands[index])
+
         if self.objective.compiled:
-            yield from batch()
+            yield from batch(amend=as_planned if errands else None)
             return
         with open_spools(self.study) as spools:
             earlier = calls.to_replay(self.study.workspace)
@@ -160,13 +192,13 @@ class Runner:
 
             def amend(index: int, order: Order) -> Order:
                 seed, own = wave[index], settings
-                if seed.id in paid and self.evaluation_budget is not None:
+                if seed.id in paid and settings is not self.settings:
                     # What is replayed costs nothing, so it comes on top of the run's share.
                     most = self.settings.budget(self.objective.space.dims)
                     cap = min(settings.budget(len(seed.seed)) + paid[seed.id][0], most)
                     own = replace(settings, max_evaluations=cap)
                 recorder = Recorder(spools.folder, seed.batch, seed.id, earlier.get(seed.id, []))
-                return Order(order.start, own, recorder)
+                return as_planned(index, Order(order.start, own, recorder))
 
             with closing(batch(amend=amend, beat=spools.collect_if_due)) as groups:
                 for group in groups:
@@ -177,6 +209,12 @@ class Runner:
                             self.evaluations -= min(count, run.evaluations)
                             group[at] = index, replace(run, seconds=run.seconds + seconds)
                     yield group
+
+    def _deadline(self) -> float:
+        """The time of day by which a search's runs should end, so that they are not cut off."""
+        if self.time_budget is None:
+            return math.inf
+        return time.time() + self.time_budget - self.seconds - margin(self.time_budget)
 
     def _report(self, group: list[Run], settings: RunSettings) -> None:
         self.done += len(group)
@@ -189,7 +227,7 @@ class Runner:
                 values + [r.value for r in group if r.feasible]
             )
             progress = Progress(
-                self.done, group[-1].value, self._best, self._expected(), "local runs"
+                self.done, group[-1].value, self._best, self._expected(), self.stage
             )
             if self.callback(progress):
                 self.halted = "Stopped"

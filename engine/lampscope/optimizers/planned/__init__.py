@@ -1,0 +1,1 @@
+"""The runs of a search, each made to a plan of its own."""

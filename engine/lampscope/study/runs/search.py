@@ -1,0 +1,196 @@
+"""A search: batch after batch from the strategy for its goal, until its budget is spent.
+
+Each batch depends only on the study's seed, its stored runs, the budget and the number of workers.
+"""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from lampscope import checks
+from lampscope.errors import LampscopeError
+from lampscope.execution.dispatch import count_workers
+from lampscope.kernels.threads import one_blas_thread
+from lampscope.optimizers.local import descends_in_kernel
+from lampscope.optimizers.planned.plan import sample_points
+from lampscope.strategies.base import Evidence, Record, Request, Sample, Situation
+from lampscope.strategies.catalog import SEARCHES
+from lampscope.study.maps import sampling
+from lampscope.study.minima import KINDS
+from lampscope.study.runs import autopilot, loop, plans
+from lampscope.study.runs.runner import Runner
+from lampscope.study.sources import rows
+from lampscope.study.sources.problem import as_starts, batches_of, space_of
+from lampscope.study.state import State
+from lampscope.workspace import runs
+from lampscope.workspace.records import Batch, Search
+
+GOALS = tuple(SEARCHES)
+# The runs of a search by time are counted against this, so that its progress follows the time.
+_ENDLESS = 10**12
+# Until some runs have been timed, a search by time plans for so many evaluations a parameter.
+_FIRST_GUESS = 300
+# The kernel cannot end a run early. That matters less than time beyond so many a parameter.
+_KERNEL_BUDGET = 20_000
+_MOST_SAMPLED = 20_000
+
+
+def search(runner: Runner, goal: Any, in_all: bool = False) -> None:
+    """Spend the runner's budgets. With `in_all`, evaluations of earlier runs count against them."""
+    goal, study = checks.choice(goal, "goal", GOALS), runner.study
+    if runner.evaluation_budget is None and runner.time_budget is None:
+        raise LampscopeError("A search needs a budget in evaluations, or in seconds, or both.")
+    loop.settle(study)
+    about = _about(study.now(), goal, runner.evaluation_budget, in_all)
+    if about.until is not None:
+        runner.evaluation_budget = about.until - _total(study.now())
+    runner.total = _ENDLESS
+    if runner.settings.method == "none":
+        return autopilot.fly(runner, max(runner.evaluation_budget or _ENDLESS, 0))
+    workers = count_workers(runner.objective, runner.executor)
+    while not runner.must_halt():
+        state = study.now()
+        if (left := _left(runner, state, about)) < 1:
+            return None
+        batch = _waiting(state) or _queue(runner, state, about, left, workers)
+        runner.stage = batches_of(study.now())[batch].reason or "Running your own seeds."
+        runner.run(batch)
+        if not len(study.now().minima) and len(study.now().minima.runs) > 100:
+            runner.halted = "Every run has failed"
+    return None
+
+
+def _total(state: State) -> int:
+    return int(plans.spent(state).sum())
+
+
+def _about(state: State, goal: Any, budget: int | None, in_all: bool) -> Search:
+    """The search that was cut off, if this is the same one again, or else a new one."""
+    if budget is None or in_all:
+        return Search(goal, budget, budget)
+    last = next((b.search for b in reversed(batches_of(state).values()) if b.search), None)
+    if last and (last.goal, last.budget) == (goal, budget) and _total(state) < (last.until or 0):
+        return last
+    return Search(goal, budget, _total(state) + budget)
+
+
+def _left(runner: Runner, state: State, about: Search) -> int:
+    """The evaluations that there is room for, and at the pace so far, time for."""
+    left = math.inf if about.until is None else about.until - _total(state)
+    if (seconds := runner.time_budget) is not None:
+        time_left = seconds - plans.margin(seconds) - runner.seconds
+        if time_left <= 0:
+            return 0
+        if runner.evaluations:
+            in_time = time_left * runner.evaluations / runner.seconds
+            # Starting up makes the first pace too slow, so only a search's end is planned by it.
+            left = min(left, max(in_time, 10) if about.until is None else math.inf)
+        elif about.until is None:
+            left = _FIRST_GUESS * space_of(state).dims
+    return int(left)
+
+
+def _waiting(state: State) -> int | None:
+    """The first waiting batch that a search or a person chose. Random ones are left to wait."""
+    batches = batches_of(state)
+    waiting = (run.batch for run in runs.waiting(state.workspace))
+    return next((n for n in waiting if n in batches and batches[n].origin != "random"), None)
+
+
+def _queue(runner: Runner, state: State, about: Search, left: int, workers: int) -> int:
+    evidence, situation = _survey(runner, state, left, workers)
+    request = Request(0, state.rng(sampling.next_generation(state)), situation=situation)
+    with one_blas_thread():
+        proposal = SEARCHES[about.goal].propose(evidence, request)
+    starts, workspace = as_starts(state, proposal.seeds), state.workspace
+    with runner.study.editing():
+        batch = Batch(
+            "search",
+            len(starts),
+            reason=proposal.reason,
+            search=about,
+            plans=proposal.plans,
+            first_run=runs.next_id(workspace),
+        )
+        return runs.add_batch(workspace, batch, starts)
+
+
+def _survey(runner: Runner, state: State, left: int, workers: int) -> tuple[Evidence, Situation]:
+    """The rows on show, each at its best run, and all else that the strategy is told."""
+    space, minima, objective = space_of(state), state.minima, runner.objective
+    ids = rows.active(state).ids if len(minima) else np.empty(0, np.int64)
+    ranking, values, violations = rows.ranking(state), minima.value[ids], minima.violation[ids]
+    points = space.embed(minima.x.reshape(-1, space.dims)[ids])
+    evidence = Evidence(
+        points,
+        ranking.costs(values, violations),
+        ranking.order(values, violations),
+        minima.batch[ids] - 1,
+        points[:0],
+        True,
+        rows.source(state).screen,
+    )
+    region = np.array([[0.0], [1.0]]).repeat(points.shape[1], axis=1)
+    if state.focus:
+        low, high = points.min(axis=0), points.max(axis=0)
+        room = 0.1 * (high - low) + 0.02
+        region = np.clip([low - room, high + room], 0.0, 1.0)
+    total = _total(state)
+    is_long = runner.evaluation_budget is None or total + left > _KERNEL_BUDGET * space.dims
+    has_kernel = is_long and descends_in_kernel(objective, runner.settings)
+    is_threaded = runner.executor is None and objective.compiled
+    return evidence, Situation(
+        left,
+        total,
+        1 if is_threaded else workers,
+        space,
+        objective._function.has_derivative,
+        bool(objective._constraints),
+        has_kernel,
+        converged=minima.kind[ids] == KINDS.index("converged"),
+        stalled=minima.kind[ids] == KINDS.index("stalled"),
+        feasible=violations == 0,
+        hits=minima.hits[ids],
+        region=region,
+        record=_record(state, ids),
+        sample=_sample(state, ids),
+    )
+
+
+def _record(state: State, ids: Any) -> Record:
+    minima, space = state.minima, space_of(state)
+    every = [plans.plan_of(state, run) for run in minima.runs]
+    turns = np.flatnonzero([plan is not None for plan in every])
+    place = np.full(len(minima) + 1, -1)
+    place[ids] = np.arange(len(ids))
+    at = place[minima.run_minimum]
+    costs = rows.ranking(state).costs(minima.run_value, minima.run_violation)
+    shown = np.where(at >= 0, costs, np.inf)
+    before = np.minimum.accumulate(np.append(np.inf, shown))[:-1]
+    is_first = np.isin(np.arange(len(every)), minima.first)
+    return Record(
+        [plan for plan in every if plan],
+        space.embed(np.reshape([minima.runs[turn].seed for turn in turns], (-1, space.dims))),
+        plans.spent(state)[turns],
+        costs[turns],
+        at[turns],
+        (shown < before)[turns],
+        ((at >= 0) & ~is_first)[turns],
+    )
+
+
+def _sample(state: State, ids: Any) -> Sample:
+    """The latest of the sampled points. Their costs are on the scale of the rows' own."""
+    space, ranking, minima = space_of(state), rows.ranking(state), state.minima
+    points, found = [np.empty((0, space.dims))], []
+    for run in reversed(minima.runs):
+        if run.findings.sampled and len(found) < _MOST_SAMPLED and (plan := plans.plan_of(state, run)):
+            count, shift = len(run.findings.sampled), space.to_unit(run.seed)
+            points.append(sample_points(space.dims, plan.draw, count, shift))
+            found += run.findings.sampled
+    costs, violations = np.array(found, dtype=np.float64).reshape(-1, 2).T
+    values = np.append(minima.value[ids], ranking.cost(costs))
+    costs = ranking.costs(values, np.append(minima.violation[ids], violations))[len(ids) :]
+    return Sample(space.embed(space.from_unit(np.vstack(points))), costs)
