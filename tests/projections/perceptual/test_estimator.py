@@ -8,7 +8,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.preprocessing import scale
 
 from lampscope import LampscopeError, PerceptualProjection
-from lampscope.projections.perceptual import best_map, search
+from lampscope.projections.perceptual import search
 from lampscope.quality.scores import score_map
 
 MEASURES = ["ddsc", "dknng", "dsc", "knng"]
@@ -97,7 +97,7 @@ def test_stop_keeps_the_best_so_far(at):
 
 
 def test_stop_is_heard_inside_a_long_step_and_during_the_held_out_fits(monkeypatch):
-    monkeypatch.setattr(best_map, "_PATIENCE", 0)
+    monkeypatch.setattr(search, "_PATIENCE", 0)
     calls = []
     inside = fit(*IRIS, callback=lambda p: calls.append(p.step) or len(calls) == 3)
     assert calls == [0, 0, 0] and len(inside.history_) == 1

@@ -22,8 +22,8 @@ from lampscope.progress import Callback
 from lampscope.projections.base import LinearProjection, Monitor, Stopped, check_number
 from lampscope.projections.method import STRATEGY, axis_shares
 from lampscope.projections.perceptual import search
-from lampscope.projections.perceptual.best_map import BestMap
 from lampscope.projections.perceptual.landscape import Landscape, sphere
+from lampscope.projections.perceptual.search import MatrixSearch
 from lampscope.quality.separation import class_means, degrees
 from lampscope.wording import counted
 
@@ -130,12 +130,12 @@ class PerceptualProjection(LinearProjection):
         with one_blas_thread():
             fitter = _Fitter(self, X - self.mean_, codes)
             self.notes_ = fitter.notes(self.classes_)
-            best = fitter.start(weights, monitor)
+            best = fitter.start(weights, monitor, rng)
             self.held_out_score_ = None
             try:
-                fitter.search(best, rng)
+                fitter.run(best)
                 if self.held_out:
-                    self.held_out_score_ = fitter.held_out(weights, best, rng, self.notes_)
+                    self.held_out_score_ = fitter.held_out(weights, best, self.notes_)
             except Stopped:
                 self.notes_.append("Stopped early: this is the best map found until then.")
             self.components_ = fitter.components(best.matrix)
@@ -200,27 +200,25 @@ class _Fitter:
         self.whiten = whiten if settings.strategy == "auto" else None
         self.columns = centred.T if self.whiten is None else whiten.T @ centred.T
         self.root = root if self.whiten is None else np.eye(self.rank)
-        self.search = search.auto_search if settings.strategy == "auto" else search.paper_search
+        self.run = MatrixSearch.as_published if self.whiten is None else MatrixSearch.with_gradients
 
     def components(self, P: Floats) -> Floats:
         return P if self.whiten is None else P @ self.whiten.T
 
-    def start(self, weights: Floats, monitor: Monitor) -> BestMap:
-        """What a search on the rows that have weight begins with."""
+    def start(self, weights: Floats, monitor: Monitor, rng: np.random.Generator) -> MatrixSearch:
+        """A search on the rows that have weight, ready to be run."""
         used = slice(None) if weights.all() else weights > 0
         columns, codes = self.columns[:, used], self.codes[used]
         measure, min_aspect = self.settings.measure, float(self.settings.min_aspect)
         landscape = Landscape.of(columns, self.root, codes, weights[used], measure, min_aspect)
-        return BestMap(landscape, monitor, lambda P: self.columns.T @ P.T)
+        return MatrixSearch(landscape, self.columns, monitor, rng)
 
-    def held_out(
-        self, weights: Floats, shown: BestMap, rng: np.random.Generator, notes: list[str]
-    ) -> float | None:
+    def held_out(self, weights: Floats, shown: MatrixSearch, notes: list[str]) -> float | None:
         """The mean degree of each row on a map, and against centres, fitted without it."""
         used = np.flatnonzero(weights)
         codes, shares = self.codes[used], weights[used]
         folds = np.empty(len(used), np.int64)
-        folds[np.lexsort((rng.random(len(used)), codes))] = np.arange(len(used)) % _FOLDS
+        folds[np.lexsort((shown.rng.random(len(used)), codes))] = np.arange(len(used)) % _FOLDS
         # The only row of a class cannot be spared.
         folds[np.bincount(codes)[codes] == 1] = -1
         if len(used) < 2 * _FOLDS or (folds < 0).all():
@@ -230,8 +228,8 @@ class _Fitter:
         for fold in range(_FOLDS):
             unseen, training = folds == fold, weights.copy()
             training[used[unseen]] = 0
-            best = self.start(training, Monitor(lambda _: shown.pulse("held out")))
-            self.search(best, rng)
+            best = self.start(training, Monitor(lambda _: shown.pulse("held out")), shown.rng)
+            self.run(best)
             axes = best.matrix @ self.columns[:, used]
             centres = class_means(axes, codes, training[used])
             found[unseen] = degrees(self.settings.measure, axes, codes, centres)[unseen]

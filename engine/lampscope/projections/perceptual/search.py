@@ -1,13 +1,15 @@
-"""The paper's simulated annealing, and the default search that is built around it."""
+"""The two strategies of `PerceptualProjection`, and the best matrix that they have met."""
 
+import time
 from collections.abc import Callable
 
 import numpy as np
 from scipy.optimize import minimize
 
 from lampscope.arrays import Floats
-from lampscope.projections.perceptual.best_map import BestMap
-from lampscope.projections.perceptual.landscape import Landscape
+from lampscope.projections.base import Monitor
+from lampscope.projections.perceptual.landscape import Landscape, spreads
+from lampscope.projections.shared import turn_toward
 from lampscope.quality.separation import BY_CENTRES
 
 # The paper's constants: m, α, ε, Δr and the random offset.
@@ -26,14 +28,8 @@ _SOFTNESS = (0.3, 0.1, 0.03)
 _STALL = 10
 _GREEDY_ENTRIES = 32
 SEARCH_ROWS = 20_000
-
-
-def paper_search(best: BestMap, rng: np.random.Generator) -> None:
-    """Algorithm 1, from a random matrix at T = 100 d."""
-    d = len(best.landscape.stack)
-    P = _unit(rng.normal(size=(2, d)))
-    best.step(best.offer(P), "start")
-    _anneal(best, best.landscape, P, 100.0 * d, PAPER_STEPS, rng)
+#: The longest silence, in seconds, before the callback is asked again whether to stop.
+_PATIENCE = 0.2
 
 
 def total_steps(strategy: str, measure: str) -> int:
@@ -48,31 +44,117 @@ def _cold_steps(measure: str) -> int:
     return 10 if measure == "ddsc" else 60
 
 
-def auto_search(best: BestMap, rng: np.random.Generator) -> None:
-    """Race many starts up a smooth form of the measure, then quench the winner on the measure.
+class MatrixSearch:
+    """Judges each candidate on the whole `landscape`, keeps the best and reports to `monitor`.
 
-    The landscape of `best` must be of whitened rows.
+    `columns` (d, n) are all the rows that the map shows, even those that the landscape lacks.
     """
-    whole = best.landscape
-    starts = informed_starts(whole, _CENTRE_RACE[0][0], rng)
-    best.step(best.offer(starts[0]), "start")
-    leaders = _race(best, starts, _CENTRE_RACE, 0.0, rng)
-    sample = whole.sampled(SEARCH_ROWS, rng)
-    if whole.measure == "dsc":
-        for P in leaders:
-            for softness in _SOFTNESS:
-                P = climb(sample, P, softness, 50, best.pulse)[0]
-                score = best.offer(P)
-            best.step(score, "climbing")
-    elif whole.measure not in BY_CENTRES:
-        # At this scale a row's soft neighbourhood holds a few dozen rows.
-        scale = np.sqrt(min(len(whole.codes), _NEIGHBOUR_RACE[0][2])) / 8
-        _race(best, [scale * _unit(P) for P in leaders + starts], _NEIGHBOUR_RACE, None, rng)
-    _anneal(best, sample, best.matrix, 0.0, _cold_steps(whole.measure), rng)
-    P = best.matrix
-    if whole.measure == "ddsc":
-        P = climb(whole, P, 0.0, 30, best.pulse)[0]
-    best.step(best.offer(P), "polishing")
+
+    def __init__(
+        self, landscape: Landscape, columns: Floats, monitor: Monitor, rng: np.random.Generator
+    ) -> None:
+        self.landscape, self.columns, self.monitor, self.rng = landscape, columns, monitor, rng
+        self.matrix = np.empty((2, 0))
+        self.score = -np.inf
+        self._stage = ""
+
+    def embedding(self) -> Floats:
+        """The best matrix's map of every row."""
+        return self.columns.T @ self.matrix.T
+
+    def as_published(self) -> None:
+        """Algorithm 1, from a random matrix at T = 100 d."""
+        d = len(self.landscape.stack)
+        P = _unit(self.rng.normal(size=(2, d)))
+        self._report(self._offer(P), "start")
+        self._anneal(self.landscape, P, 100.0 * d, PAPER_STEPS)
+
+    def with_gradients(self) -> None:
+        """Race many starts up a smooth form of the measure, then quench the winner on the measure.
+
+        The landscape must be of whitened rows.
+        """
+        whole = self.landscape
+        starts = informed_starts(whole, _CENTRE_RACE[0][0], self.rng)
+        self._report(self._offer(starts[0]), "start")
+        leaders = self._race(starts, _CENTRE_RACE, 0.0)
+        sample = whole.sampled(SEARCH_ROWS, self.rng)
+        if whole.measure == "dsc":
+            for P in leaders:
+                for softness in _SOFTNESS:
+                    P = climb(sample, P, softness, 50, self.pulse)[0]
+                    score = self._offer(P)
+                self._report(score, "climbing")
+        elif whole.measure not in BY_CENTRES:
+            # At this scale a row's soft neighbourhood holds a few dozen rows.
+            scale = np.sqrt(min(len(whole.codes), _NEIGHBOUR_RACE[0][2])) / 8
+            self._race([scale * _unit(P) for P in leaders + starts], _NEIGHBOUR_RACE, None)
+        self._anneal(sample, self.matrix, 0.0, _cold_steps(whole.measure))
+        P = self.matrix
+        if whole.measure == "ddsc":
+            P = climb(whole, P, 0.0, 30, self.pulse)[0]
+        self._report(self._offer(P), "polishing")
+
+    def pulse(self, stage: str = "") -> None:
+        """Within a long step, repeat the last report. The history does not depend on the clock."""
+        if time.monotonic() - self.monitor.last_call >= _PATIENCE:
+            self.monitor.tell(self.score, self.score, self.embedding, stage or self._stage)
+
+    def _race(self, field: list[Floats], rounds: Rounds, softness: float | None) -> list[Floats]:
+        """Climb a little from each start, then on from the leaders. Returns those, best first."""
+        for runners, iterations, rows in rounds:
+            sample = self.landscape.sampled(rows, self.rng)
+            ends = []
+            for P in field[:runners]:
+                ends.append(climb(sample, P, softness, iterations, self.pulse))
+                self._report(self._offer(ends[-1][0]), "climbing")
+            field = [P for P, _ in sorted(ends, key=lambda end: -end[1])]
+        return field
+
+    def _anneal(self, landscape: Landscape, P: Floats, temperature: float, steps: int) -> None:
+        """Accept each neighbour by Metropolis's rule, cooling at each step. At T = 0, be greedy."""
+        greedy = temperature == 0
+        entries = _GREEDY_ENTRIES if greedy else P.size
+        energy = peak = landscape.energy(P @ landscape.stack)
+        last_gain = 0
+        for step in range(steps):
+            if greedy and step - last_gain > _STALL:
+                break
+            Q = _neighbour(landscape, P, entries, self.rng, self.pulse, greedy)
+            proposed = landscape.energy(Q @ landscape.stack)
+            if proposed > peak:
+                peak, last_gain = proposed, step
+                self._offer(Q)
+            # -T log(u) is the loss that is accepted: exp(ΔE / T) > u.
+            if energy - proposed <= temperature * self.rng.exponential():
+                P, energy = Q, proposed
+            temperature *= _COOLING
+            self._report(energy, "annealing")
+
+    def _offer(self, P: Floats) -> float:
+        """Keep P if it is the best yet, and return its energy."""
+        score = self.landscape.energy(P @ self.landscape.stack)
+        if score > self.score:
+            self.matrix = self._steadied(self.landscape.widened(P, self.landscape.root(P)))
+            self.score = score
+        return score
+
+    def _report(self, current: float, stage: str) -> None:
+        self._stage = stage
+        self.monitor.report(self.score, current, self.embedding, stage)
+
+    def _steadied(self, P: Floats) -> Floats:
+        """P at unit spread, turned to look like the last best. No measure sees the difference."""
+        root = self.landscape.root(P)
+        major, minor, turn = spreads(root)
+        if self.matrix.size:
+            last = self.landscape.root(self.matrix)
+            if minor < major / 2:
+                # A long map lies flat, so that its x axis is the one that matters.
+                turn *= np.where((last * (turn @ root)).sum(axis=1) < 0, -1.0, 1.0)[:, None]
+            else:
+                turn = turn_toward(root, last)
+        return turn @ P / major
 
 
 def informed_starts(landscape: Landscape, count: int, rng: np.random.Generator) -> list[Floats]:
@@ -112,52 +194,6 @@ def climb(
     options = {"maxiter": iterations, "maxfun": 2 * iterations, "ftol": 1e-8, "gtol": 1e-8}
     end = minimize(downhill, P.ravel() / unit, jac=True, method="L-BFGS-B", options=options)
     return unit * end.x.reshape(2, -1), -float(end.fun)
-
-
-def _race(
-    best: BestMap,
-    field: list[Floats],
-    rounds: Rounds,
-    softness: float | None,
-    rng: np.random.Generator,
-) -> list[Floats]:
-    """Climb a little from each start, then on from the leaders. Returns those, best first."""
-    for runners, iterations, rows in rounds:
-        sample = best.landscape.sampled(rows, rng)
-        ends = []
-        for P in field[:runners]:
-            ends.append(climb(sample, P, softness, iterations, best.pulse))
-            best.step(best.offer(ends[-1][0]), "climbing")
-        field = [P for P, _ in sorted(ends, key=lambda end: -end[1])]
-    return field
-
-
-def _anneal(
-    best: BestMap,
-    landscape: Landscape,
-    P: Floats,
-    temperature: float,
-    steps: int,
-    rng: np.random.Generator,
-) -> None:
-    """Accept each neighbour by Metropolis's rule, cooling after every step. At T = 0, be greedy."""
-    greedy = temperature == 0
-    entries = _GREEDY_ENTRIES if greedy else P.size
-    energy = peak = landscape.energy(P @ landscape.stack)
-    last_gain = 0
-    for step in range(steps):
-        if greedy and step - last_gain > _STALL:
-            break
-        Q = _neighbour(landscape, P, entries, rng, best.pulse, greedy)
-        proposed = landscape.energy(Q @ landscape.stack)
-        if proposed > peak:
-            peak, last_gain = proposed, step
-            best.offer(Q)
-        # -T log(u) is the loss that is accepted: exp(ΔE / T) > u.
-        if energy - proposed <= temperature * rng.exponential():
-            P, energy = Q, proposed
-        temperature *= _COOLING
-        best.step(energy, "annealing")
 
 
 def _neighbour(

@@ -20,23 +20,16 @@ def centre_slope(
     if softness:
         root = np.sqrt(contrast**2 + softness**2)
         contrast, pull = contrast / root, weights * softness**2 / (root * root * root)
-    by_row, by_centre = np.empty((2, len(codes))), np.zeros(centres.shape)
-    _pull(axes[0], axes[1], np.ascontiguousarray(centres), codes, rivals, pull, by_row, by_centre)
+    by_row, by_centre = _pull(axes[0], axes[1], np.ascontiguousarray(centres), codes, rivals, pull)
     return float(weights @ contrast), by_row, by_centre
 
 
 @kernel
 def _pull(
-    x: Floats,
-    y: Floats,
-    centres: Floats,
-    codes: Ints,
-    rivals: Ints,
-    weights: Floats,
-    by_row: Floats,
-    by_centre: Floats,
-) -> None:
+    x: Floats, y: Floats, centres: Floats, codes: Ints, rivals: Ints, weights: Floats
+) -> tuple[Floats, Floats]:
     """Gradients of Σ w s, from ds = (min(a, b) / max(a, b)) (db / b - da / a)."""
+    by_row, by_centre = np.empty((2, len(codes))), np.zeros(centres.shape)
     for i in range(len(codes)):
         own, rival = codes[i], rivals[i]
         ax, ay = x[i] - centres[0, own], y[i] - centres[1, own]
@@ -53,6 +46,7 @@ def _pull(
         by_centre[1, own] += inward * ay
         by_centre[0, rival] -= outward * bx
         by_centre[1, rival] -= outward * by
+    return by_row, by_centre
 
 
 def neighbour_slope(
