@@ -13,6 +13,7 @@ from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from threadpoolctl import ThreadpoolController
 
 from lampscope.errors import LampscopeError
 
@@ -95,13 +96,8 @@ def even_grain(n: int, tasks: float) -> int:
     return -(-n // (2 * round(tasks / 2) or 1))
 
 
-@cache
-def _blas() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()
-
-
+# Finding the libraries is slow, so it is done once, on first use.
+_blas = cache(ThreadpoolController)
 _blas_lock = threading.Lock()
 _blas_limits: list[Any] = []
 

@@ -84,12 +84,8 @@ def guess_labels(X: Any, known: Any, random_state: int = 0) -> Guess:
             doubtful = _remote(X, others, some_of(named, 200, rng))
         else:
             share = max(_NAMED_SHARE, len(named) / len(X))
-            weights = np.concatenate(
-                [
-                    sample.stands_for * share / len(named),
-                    np.full(len(others), (1 - share) / max(1, len(others))),
-                ]
-            )
+            rest = np.full(len(others), (1 - share) / max(1, len(others)))
+            weights = np.append(sample.stands_for * share / len(named), rest)
             components, centres = _fit(pool, sample.strata, weights, components, rng)
             embedding = X @ components.T - components @ mean
             two = nearest(centres, embedding, 2)

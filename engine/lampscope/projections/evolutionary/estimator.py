@@ -191,15 +191,12 @@ class EvolutionaryMDS(Projection):
     def _keep(self, search: MapSearch) -> None:
         results = sorted(search.results, key=lambda result: -result[0])
 
-        def optima(scored: list[tuple[float, Floats32]]) -> list[Optimum]:
-            return [
-                Optimum(standard_orientation(search.in_data_units(Y)), search.score(fitness))
-                for fitness, Y in scored
-            ]
+        def optimum(fitness: float, Y: Floats32) -> Optimum:
+            return Optimum(standard_orientation(search.in_data_units(Y)), search.score(fitness))
 
-        found = summits = optima(results)
+        found = summits = [optimum(fitness, Y) for fitness, Y in results]
         if len(results) > 1 and search.data.n <= _MOST_CLIMBED:
-            summits = optima([search.summit(Y) for _, Y in results])
+            summits = [optimum(*search.summit(Y)) for _, Y in results]
         self.optima_ = distinct(found, summits)
         self.embedding_, self.score_ = self.optima_[0].embedding, self.optima_[0].score
         self.stress_ = search.judge.stress(search.judged(results[0][1]))

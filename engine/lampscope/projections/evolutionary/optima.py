@@ -1,5 +1,6 @@
 """The standard orientation of a map, and the distinct optima among several."""
 
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -46,27 +47,22 @@ def distinct(best_first: list[Optimum], summits: list[Optimum]) -> list[Optimum]
 
     Maps are compared by their `summits`: the same maps, or where they would end if they went on.
     """
-    kept: list[tuple[Optimum, Optimum]] = []
-    for optimum, summit in zip(best_first, summits, strict=True):
-        for place, (first, other) in enumerate(kept):
-            if _same_rows(summit.embedding, other.embedding) or _same_shape(summit, other):
-                kept[place] = replace(first, count=first.count + 1), other
-                break
-        else:
-            kept.append((optimum, summit))
-    return [optimum for optimum, _ in kept]
+    counts: Counter[int] = Counter()
+    for place, summit in enumerate(summits):
+        equals = (first for first in counts if _same(summit, summits[first]))
+        counts[next(equals, place)] += 1
+    return [replace(best_first[first], count=count) for first, count in counts.items()]
+
+
+def _same(a: Optimum, b: Optimum) -> bool:
+    """Whether the rows lie alike, or in a small table make the same picture in another order."""
+    A, B = ((Y - Y.mean(axis=0)).T for Y in (a.embedding, b.embedding))
+    if _near(turn_toward(A, B) @ A, B, _SAME):
+        return True
+    if len(a.embedding) > _MOST_SYMMETRIC or abs(a.score - b.score) > _SAME_SCORE:
+        return False
+    return _near(np.sort(pdist(a.embedding)), np.sort(pdist(b.embedding)), _SAME_SHAPE)
 
 
 def _near(a: Floats, b: Floats, share: float) -> bool:
     return bool(np.linalg.norm(a - b) <= share * np.linalg.norm(b))
-
-
-def _same_rows(A: Floats, B: Floats) -> bool:
-    a, b = (A - A.mean(axis=0)).T, (B - B.mean(axis=0)).T
-    return _near(turn_toward(a, b) @ a, b, _SAME)
-
-
-def _same_shape(a: Optimum, b: Optimum) -> bool:
-    if len(a.embedding) > _MOST_SYMMETRIC or abs(a.score - b.score) > _SAME_SCORE:
-        return False
-    return _near(np.sort(pdist(a.embedding)), np.sort(pdist(b.embedding)), _SAME_SHAPE)

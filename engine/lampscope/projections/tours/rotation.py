@@ -104,10 +104,8 @@ def drag_frame(frame: Any, feature: int, tip: Any) -> Floats:
     """
     start = as_frame(frame)
     d = start.shape[1]
-    axis, place = (
-        _unit(checks.whole(feature, "The feature", 0, d - 1), d),
-        as_vector(tip, "The tip", 3),
-    )
+    axis = _unit(checks.whole(feature, "The feature", 0, d - 1), d)
+    place = as_vector(tip, "The tip", 3)
     hidden, length = _outside(start, feature), float(np.linalg.norm(place))
     if hidden is None or length > 1:
         source = place @ start / length if length > TINY else axis
