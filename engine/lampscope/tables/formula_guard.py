@@ -10,17 +10,12 @@ _FORMULA = r"('*[\s\x{FEFF}]*[=+\-@＝＋－＠]|'*[\t\r])"
 
 def guard(texts: Any) -> Any:
     """An Arrow text array with an apostrophe before each formula-like text."""
-    return _rewrite(texts, f"^{_FORMULA}", r"'\1")
+    # Matching is several times cheaper than replacing, and few columns need the latter.
+    risky = pc.any(pc.match_substring_regex(texts, f"^{_FORMULA}")).as_py()
+    return pc.replace_substring_regex(texts, f"^{_FORMULA}", r"'\1") if risky else texts
 
 
 def unguard(texts: Any) -> Any:
     """An Arrow text array without the apostrophes that `guard` adds."""
     guarded = pc.any(pc.starts_with(texts, "'")).as_py()
-    return _rewrite(texts, f"^'{_FORMULA}", r"\1") if guarded else texts
-
-
-def _rewrite(texts: Any, pattern: str, replacement: str) -> Any:
-    # Matching is several times cheaper than replacing, and few columns need the latter.
-    if not pc.any(pc.match_substring_regex(texts, pattern)).as_py():
-        return texts
-    return pc.replace_substring_regex(texts, pattern, replacement)
+    return pc.replace_substring_regex(texts, f"^'{_FORMULA}", r"\1") if guarded else texts

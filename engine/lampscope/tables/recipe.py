@@ -9,6 +9,7 @@ import pandas as pd
 from msgspec import Struct
 from msgspec.structs import force_setattr
 
+from lampscope import checks
 from lampscope.errors import LampscopeError, quoted
 from lampscope.tables.table import HasRoles, Role, Scaling, Table, with_role
 from lampscope.wording import listed
@@ -65,9 +66,7 @@ class Recipe(Struct, HasRoles, frozen=True, forbid_unknown_fields=True):
 
 def _check_choice(what: str, given: object, choices: Any) -> None:
     if given not in get_args(choices):
-        raise LampscopeError(
-            f"{what} must be one of {listed(get_args(choices))}, not {quoted(given)}."
-        )
+        raise checks.refusal(what, f"one of {listed(get_args(choices))}", given)
 
 
 def _is_finite_number(code: Any) -> bool:

@@ -33,7 +33,7 @@ _VALUE = re.compile(
     r"value|objective( value)?|target|labels?|class|fitness|(val |validation )?loss"
 )
 _VALUE_IF_LAST = re.compile(r"score|cost|error|accuracy|result|response|outcome|yield|rmse|f|f x")
-_MOST_CLASSES = 50
+_MOST_CLASSES = 50  #: in a column that is guessed to be the label
 
 
 def as_list(given: Any) -> list[Any]:

@@ -37,9 +37,7 @@ def trial_roles(frame: pd.DataFrame, notes: list[str]) -> dict[str, Role]:
 
 
 def _is_wandb(names: set[str]) -> bool:
-    by_api = any(name.startswith("config.") for name in names) and any(
-        name.startswith("summary.") for name in names
-    )
+    by_api = {"config", "summary"} <= {name.split(".")[0] for name in names if "." in name}
     by_page = "Name" in names and len(names & {"State", "Created", "Runtime", "Sweep"}) >= 2
     return by_api or (by_page and bool(names & {"Runtime", "Sweep"})) or "_wandb" in names
 

@@ -9,6 +9,7 @@ from statistics import median_low
 
 from lampscope.tables.cells.numbers import MISSING_WORDS, is_number
 from lampscope.tables.cells.times import is_time
+from lampscope.tables.options import Options
 
 HEAD_ROWS = 200
 _COLUMNS_SEEN = 60
@@ -55,14 +56,16 @@ def _shape(row: list[str], missing: tuple[str, ...]) -> str:
     return "".join(map(letter, row[:_COLUMNS_SEEN])).ljust(_COLUMNS_SEEN)
 
 
-def find_start(rows: list[list[str]], header: bool | None, missing: tuple[str, ...]) -> Start:
+def find_start(rows: list[list[str]], options: Options) -> Start:
     """Find the header as the fullest row of text that stands above the columns of figures."""
+    if options.header_line and rows:
+        return Start(0, 1)  # The reader has left out the lines above that one.
     used = [i for i, row in enumerate(rows) if span(row)]
     if not used:
         return Start(None, len(rows))
-    if header is False:
+    if options.header is False:
         return Start(None, used[0])
-    shapes = {i: _shape(rows[i], missing) for i in used}
+    shapes = {i: _shape(rows[i], options.missing_words) for i in used}
     filled = {i: _COLUMNS_SEEN - shapes[i].count(" ") for i in used}
     body = used[len(used) // 2 :]
     usual = median_low(filled[i] for i in body)
@@ -98,7 +101,7 @@ def find_start(rows: list[list[str]], header: bool | None, missing: tuple[str, .
             return Start(top, top + 1)
         # One text among whole numbers names a column. Among fractions it is a faulty cell.
         fractions = any(re.fullmatch(r"-?\d+[.,]\d+", cell) for cell in rows[solid][:_COLUMNS_SEEN])
-        if header or ("t" in over[solid] and not fractions):
+        if options.header or ("t" in over[solid] and not fractions):
             return Start(solid, solid + 1)
         return Start(None, top)
 

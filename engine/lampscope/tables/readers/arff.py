@@ -20,19 +20,14 @@ _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNOREC
 _TOKEN = re.compile(rf"{_QUOTED}|%.*|[,{{}}]|[^\s,{{}}%]+")
 _NEEDS_TOKENS = re.compile(r"""['"%{]""")
 _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
-_KINDS = {
-    "numeric": "number",
-    "real": "number",
-    "integer": "number",
-    "string": "text",
-    "date": "date",
-}
+_NUMERIC = ("numeric", "real", "integer")
+_KINDS = (*_NUMERIC, "string", "date")
 
 
 @dataclass(frozen=True)
 class _Attribute:
     name: str
-    kind: str  #: number, text, date or nominal
+    kind: str  #: one of `_KINDS`, or "nominal"
     default: str | None  #: the value that a sparse row leaves out
 
 
@@ -47,7 +42,7 @@ def read_arff(data: bytes, options: Options, notes: list[str]) -> Parsed | None:
     if len(columns[0]) == 0:
         raise LampscopeError(NO_ROWS)
     # A nominal value is a category, even when it is written as a number.
-    declared = {j: c for j, c in enumerate(columns) if attributes[j].kind in ("nominal", "text")}
+    declared = {j: c for j, c in enumerate(columns) if attributes[j].kind in ("nominal", "string")}
     names = [attribute.name for attribute in attributes]
     columns = [
         c.is_null().cast("double") if j in declared else trimmed(c) for j, c in enumerate(columns)
@@ -83,10 +78,9 @@ def _read_attributes(lines: Iterator[tuple[int, str]]) -> list[_Attribute]:
         if found and found[2].startswith("{"):
             values = _TOKEN.findall(found[2][:1000])[1:2]
             attributes.append(_Attribute(_unquote(found[1]), "nominal", _unquote("".join(values))))
-        elif found and (kind := _KINDS.get(re.split(r"\W", found[2].lower())[0])):
-            attributes.append(
-                _Attribute(_unquote(found[1]), kind, "0" if kind == "number" else None)
-            )
+        elif found and (kind := re.split(r"\W", found[2].lower())[0]) in _KINDS:
+            default = "0" if kind in _NUMERIC else None
+            attributes.append(_Attribute(_unquote(found[1]), kind, default))
         else:
             raise LampscopeError(
                 f"Line {at:,} declares an attribute that cannot be read: {quoted(line)}."

@@ -90,11 +90,8 @@ def _is_wrapped(lines: list[str]) -> bool:
 
 def _find_start(rows: list[list[str]], lines: list[str], delimiter: str, options: Options) -> Start:
     """Where the table starts. A header whose names hold spaces is split again, in `rows`."""
-    if options.header_line and rows:
-        return Start(0, 1)
-    header = None if options.header is None else bool(options.header)
-    start = find_start(rows, header, options.missing_words)
-    if header is not None or start.data >= len(rows):
+    start = find_start(rows, options)
+    if options.header is not None or start.data >= len(rows):
         return start
     if delimiter == WHITESPACE and start.header is not None:
         names, width = rows[start.header], commonest(len(row) for row in rows[start.data :] if row)

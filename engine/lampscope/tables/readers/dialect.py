@@ -3,7 +3,6 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from itertools import islice
 
 from lampscope.tables import limits
@@ -46,25 +45,22 @@ def split_rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list
         yield reader.line_num, row
 
 
-@dataclass(frozen=True)
 class _Split:
     """How well one delimiter splits the first lines."""
 
-    delimiter: str
-    width: int  #: the usual number of cells
-    steady: float  #: the share of rows that have that many
-    figures: float  #: the share of their cells that are numbers or dates
-
-    @classmethod
-    def of(cls, lines: list[str], delimiter: str) -> "_Split":
+    def __init__(self, lines: list[str], delimiter: str) -> None:
+        self.delimiter = delimiter
         rows = [row for _, row in split_rows(lines, delimiter) if any(map(str.strip, row))]
         # Titles stand at the top, so the lower rows say more.
         rows = rows[len(rows) // 3 :]
-        width = commonest(len(row) for row in rows if len(row) > 1)
-        usual = [row for row in rows if len(row) == width]
+        #: The usual number of cells.
+        self.width = commonest(len(row) for row in rows if len(row) > 1)
+        usual = [row for row in rows if len(row) == self.width]
+        #: The share of rows that have that many.
+        self.steady = len(usual) / max(1, len(rows))
         cells = [cell.strip() for row in usual[-20:] for cell in islice(filter(None, row), 60)]
-        figures = sum(map(is_figure, cells)) / max(1, len(cells))
-        return cls(delimiter, width, len(usual) / max(1, len(rows)), figures)
+        #: The share of their cells that are numbers or dates.
+        self.figures = sum(map(is_figure, cells)) / max(1, len(cells))
 
     def merit(self) -> float:
         """A split that gives any figures is far ahead of one that gives none."""
@@ -75,9 +71,9 @@ def guess_delimiter(lines: list[str]) -> str:
     """The delimiter that gives rows of steady length, with the most cells that are numbers."""
     lines = [line for line in lines if not line.startswith(("# ", "```"))] or lines
     text = "".join(lines)
-    splits = [_Split.of(lines, mark) for mark in "\t;,|" if mark in text]
+    splits = [_Split(lines, mark) for mark in "\t;,|" if mark in text]
     splits = [split for split in splits if split.steady > 0.25]
-    spaces = _Split.of(lines, WHITESPACE)
+    spaces = _Split(lines, WHITESPACE)
     by_spaces = spaces.steady > 0.5 and spaces.figures > 0
     if not re.search(r"(?<![0-9]),|,(?![0-9])", text):
         # Every comma stands between digits, so all may be decimal or thousands marks.

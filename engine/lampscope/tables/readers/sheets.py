@@ -14,7 +14,7 @@ from lampscope.errors import LampscopeError, quoted
 from lampscope.tables import limits
 from lampscope.tables.cells.columns import as_text, mixed_column
 from lampscope.tables.cells.grid import NO_ROWS, grid_table, header_names
-from lampscope.tables.cells.header import HEAD_ROWS, Start, find_start
+from lampscope.tables.cells.header import HEAD_ROWS, find_start
 from lampscope.tables.options import Options, Parsed
 from lampscope.tables.readers.source import unpacked_size
 from lampscope.wording import listed, reason
@@ -61,9 +61,8 @@ def rows_table(rows: list[list[Any]], options: Options, notes: list[str], size: 
     head = [[as_text(cell) for cell in row] for row in rows[:HEAD_ROWS]]
     if not head:
         raise LampscopeError(NO_ROWS)
-    header = None if options.header is None else bool(options.header)
-    start = Start(0, 1) if line else find_start(head, header, options.missing_words)
-    names = header_names(head, start, header is not None, notes)
+    start = find_start(head, options)
+    names = header_names(head, start, options.header is not None, notes)
     del rows[: start.data]
     columns = [mixed_column(cells) for cells in zip_longest(*rows)]
     columns += [mixed_column([None] * len(rows))] * (len(names) - len(columns))
