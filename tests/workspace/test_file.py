@@ -112,7 +112,6 @@ def test_a_reader_that_is_a_moment_behind_still_finds_its_blobs(path, monkeypatc
 
 def test_a_blob_is_stored_in_parts(monkeypatch):
     monkeypatch.setattr(file, "_PART_BYTES", 7)
-    monkeypatch.setattr(file, "_PIECE_BYTES", 3)
     workspace = file.Workspace()
     assert workspace.blob(workspace.put_blob(memoryview(data := bytes(range(100))))) == data
 

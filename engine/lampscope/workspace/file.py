@@ -2,12 +2,13 @@
 
 import io
 import os
+import shutil
 import sqlite3
 import threading
 import time
 import weakref
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -20,7 +21,6 @@ from lampscope.workspace.packing import BLOB_NAME, digest, pack_json, unpack_doc
 
 # SQLite holds a whole value in memory, and none above 1 GB.
 _PART_BYTES = 2**25
-_PIECE_BYTES = 2**20
 #: An unused blob stays this long, for a reader whose view of the documents is a moment old.
 GRACE_SECONDS = 60.0
 
@@ -116,17 +116,13 @@ class Workspace:
         except OSError as error:
             raise LampscopeError(f"Cannot write {path.name}: {error.strerror}.") from None
 
-    @contextmanager
-    def reading(self) -> Iterator[None]:
+    def reading(self) -> AbstractContextManager[None]:
         """See one state of the file throughout."""
-        with self._transaction("BEGIN"):
-            yield
+        return self._transaction("BEGIN")
 
-    @contextmanager
-    def writing(self) -> Iterator[None]:
+    def writing(self) -> AbstractContextManager[None]:
         """Be the only writer, and store all of the changes or none."""
-        with self._transaction("BEGIN IMMEDIATE"):
-            yield
+        return self._transaction("BEGIN IMMEDIATE")
 
     @contextmanager
     def _transaction(self, begin: str) -> Iterator[None]:
@@ -152,18 +148,13 @@ class Workspace:
         """Every document as it now stands. Only those that changed are read again."""
         with self.reading():
             listed = self.db.execute("SELECT name, digest FROM documents").fetchall()
-            known = self._documents
-            self._documents = {
-                name: known[name]
-                if name in known and known[name].digest == its
-                else self._read(name)
-                for name, its in listed
-            }
+            self._documents = {name: self._read(name, stored) for name, stored in listed}
             return self._documents
 
-    def _read(self, name: str) -> Document:
-        query = "SELECT body, digest FROM documents WHERE name = ?"
-        body, stored = self.db.execute(query, (name,)).fetchone()
+    def _read(self, name: str, stored: str) -> Document:
+        if (known := self._documents.get(name)) and known.digest == stored:
+            return known
+        (body,) = self.db.execute("SELECT body FROM documents WHERE name = ?", (name,)).fetchone()
         if not isinstance(body, str) or digest(body.encode()) != stored:
             raise schema.damaged(self.name, f"the checksum of its document {name!r} is wrong")
         try:
@@ -204,8 +195,7 @@ class Workspace:
             for (row,) in self.db.execute(query, (key,)).fetchall():
                 # Streamed, so that the bytes are never held twice.
                 with self.db.blobopen("blobs", "data", row, readonly=True) as part:
-                    while piece := part.read(_PIECE_BYTES):
-                        whole.write(piece)
+                    shutil.copyfileobj(part, whole)
         data = whole.getvalue()
         if digest(data) != key:
             raise schema.damaged(self.name, "the checksum of a stored array is wrong")

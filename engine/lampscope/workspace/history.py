@@ -18,11 +18,9 @@ def record(workspace: Workspace, label: str, changes: Mapping[str, object]) -> N
     """Store the documents in `changes`, as one step that can be undone."""
     with workspace.writing():
         stored, db = workspace.documents(), workspace.db
-        step = {
-            name: [stored[name].value if name in stored else None, after]
-            for name, after in changes.items()
-        }
+        step = {}
         for name, after in changes.items():
+            step[name] = [stored[name].value if name in stored else None, after]
             workspace.put(name, after)
         dropped = db.execute("DELETE FROM history WHERE undone").rowcount
         insert = "INSERT INTO history (label, undone, changes) VALUES (?, 0, ?)"
@@ -49,8 +47,8 @@ def travel(workspace: Workspace, redo: bool) -> str:
             raise LampscopeError(f"There is nothing to {'redo' if redo else 'undo'}.")
         db = workspace.db
         (changes,) = db.execute("SELECT changes FROM history WHERE id = ?", step[:1]).fetchone()
-        for name, states in _unpack_step(changes).items():
-            workspace.put(name, states[redo])
+        for name, (before, after) in _unpack_step(changes).items():
+            workspace.put(name, after if redo else before)
         db.execute("UPDATE history SET undone = ? WHERE id = ?", (not redo, step[0]))
         return step[1]
 

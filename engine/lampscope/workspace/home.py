@@ -34,7 +34,8 @@ def path_for(title: str, identity: str, fresh: bool = False) -> Path:
     stem, workspaces = f"{slug}-{digest(identity.encode())[:10]}", folder("workspaces")
     numbers = [path.stem.rpartition("-")[2] for path in workspaces.glob(f"{stem}-*{SUFFIX}")]
     newest = max((int(number) for number in numbers if number.isdecimal()), default=0)
-    return workspaces / f"{stem}-{max(1, newest + fresh)}{SUFFIX}"
+    number = newest + 1 if fresh else max(1, newest)
+    return workspaces / f"{stem}-{number}{SUFFIX}"
 
 
 def remember(path: Path, title: str) -> str:
@@ -60,8 +61,6 @@ def recent() -> dict[str, tuple[Path, str]]:
         with suppress(OSError, ValueError):
             location, _, title = entry.read_bytes().partition(b"\0")
             if (path := Path(os.fsdecode(location))).is_file():
-                found.append((entry.stat().st_mtime_ns, entry.name, path, title))
-    return {
-        key: (path, title.decode(errors="replace"))
-        for _, key, path, title in sorted(found, reverse=True)
-    }
+                about = path, title.decode(errors="replace")
+                found.append((entry.stat().st_mtime_ns, entry.name, about))
+    return {key: about for _, key, about in sorted(found, reverse=True)}
