@@ -6,7 +6,7 @@ from lampscope.quality.scores import Scores, score_map
 from lampscope.study.analysis import fitting
 from lampscope.study.maps import maps, results
 from lampscope.study.selection import labels
-from lampscope.study.sources import rows, sheets
+from lampscope.study.sources import rows
 from lampscope.study.state import State, derived
 
 
@@ -22,11 +22,7 @@ def positions(state: State, key: str | None) -> Floats:
 
 def distances_for(state: State, key: str | None) -> tuple[Floats, bool]:
     """What a map is judged against: the features, or the dissimilarities that it was made from."""
-    if (
-        key is not None
-        and results.available(state)[key].about.precomputed
-        and sheets.is_square(state)
-    ):
+    if key is not None and results.available(state)[key].is_of_dissimilarities:
         return rows.dissimilarities(state), True
     return rows.active(state).X, False
 

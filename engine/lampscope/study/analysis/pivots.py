@@ -6,7 +6,7 @@ from lampscope.arrays import Floats, Ints
 from lampscope.kernels.distances import distances_to
 from lampscope.study import settings
 from lampscope.study.maps import maps
-from lampscope.study.sources import rows, sheets
+from lampscope.study.sources import rows
 from lampscope.study.state import State, derived
 
 _NEIGHBOURS = 10
@@ -18,7 +18,7 @@ def pivot(state: State) -> tuple[int, Floats, Ints] | None:
     shown, chosen = rows.active(state), settings.get(state, "pivot")
     if chosen is None or (at := int(shown.find(chosen))) < 0:
         return None
-    if maps.current(state).is_of_dissimilarities and sheets.is_square(state):
+    if (result := maps.current(state).result) and result.is_of_dissimilarities:
         distances = rows.dissimilarities(state)[at]
     else:
         distances = distances_to(shown.X, shown.X[at])

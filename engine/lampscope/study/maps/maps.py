@@ -34,7 +34,7 @@ from lampscope.quality.distortion import (
     fitted_scale,
 )
 from lampscope.study.maps import results
-from lampscope.study.sources import rows, sheets
+from lampscope.study.sources import rows
 from lampscope.study.state import State, derived
 from lampscope.study.study import Study
 from lampscope.workspace.records import Layout
@@ -62,10 +62,6 @@ class Map:
     def key(self) -> str | None:
         """The id of the stored result, or None for the LAMP map."""
         return self.result.about.id if self.result else None
-
-    @property
-    def is_of_dissimilarities(self) -> bool:
-        return bool(self.result and self.result.about.precomputed)
 
     def place(self, features: Floats) -> Floats:
         return self.result.place(features) if self.result else self.lamp.project(features)
@@ -150,7 +146,7 @@ def steered_title(state: State) -> str:
 @derived(current)
 def distortions(state: State) -> Distortion:
     now = current(state)
-    if now.is_of_dissimilarities and sheets.is_square(state):
+    if now.result and now.result.is_of_dissimilarities:
         return distortion_from_distances(rows.dissimilarities(state), now.Y)
     return distortion(rows.active(state).X, now.Y, rescale=now.result is not None)
 

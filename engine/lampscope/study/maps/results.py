@@ -12,7 +12,7 @@ from lampscope import checks
 from lampscope.arrays import Floats
 from lampscope.errors import LampscopeError
 from lampscope.kernels.neighbors import nearest
-from lampscope.study.sources import rows
+from lampscope.study.sources import rows, sheets
 from lampscope.study.state import State, derived
 from lampscope.study.study import Study
 from lampscope.workspace.packing import digest
@@ -41,6 +41,10 @@ class Result:
     @property
     def revision(self) -> str:
         return digest(json.dumps([self.about.id, self.about.positions]).encode())
+
+    @property
+    def is_of_dissimilarities(self) -> bool:
+        return self.about.precomputed and sheets.is_square(self.state)
 
     @cached_property
     def components(self) -> Floats | None:

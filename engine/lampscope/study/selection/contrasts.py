@@ -31,10 +31,8 @@ def relevance(state: State) -> tuple[list[str], str]:
         why = "how well they set the best quarter apart"
     elif len(classes.names) > 1:
         largest = np.argsort(-np.bincount(classes.shown + 1)[1:])[:12]
-        splits, why = (
-            [classes.shown == code for code in largest],
-            "how well they separate the classes",
-        )
+        splits = [classes.shown == code for code in largest]
+        why = "how well they separate the classes"
     else:
         raise LampscopeError("Relevance to what? Select some rows, or choose a label column.")
     totals: Counter[str] = Counter()

@@ -18,7 +18,7 @@ from lampscope.study.study import Study
 from lampscope.workspace.packing import pack_rows, unpack_rows
 from lampscope.workspace.records import Labels
 
-_MOST_CLASSES = 50
+_MOST_LABELS = 50  #: that a user gives by hand or by clustering
 _MAP_KEY = "labels"
 
 
@@ -81,7 +81,7 @@ def name_selection(study: Study, name: str | None) -> None:
         if name is not None:
             name = checks.name(name, "A label")
             members[name] = members.get(name, False) | chosen
-        checks.whole(len(members), "The number of labels", 0, _MOST_CLASSES)
+        checks.whole(len(members), "The number of labels", 0, _MOST_LABELS)
         given = {key: pack_rows(flags) for key, flags in members.items() if flags.any()}
         _refit(study, given, f"label rows as {name}" if name else "remove labels")
         if name is not None and current_proposal(state) is not None:
@@ -103,7 +103,7 @@ def cluster(study: Study, count: int) -> None:
     """Replace the user's labels by clusters."""
     from lampscope.projections import labelling
 
-    checks.whole(count, "The number of clusters", 2, _MOST_CLASSES)
+    checks.whole(count, "The number of clusters", 2, _MOST_LABELS)
     fitted_to = study.now()
     codes = labelling.cluster(rows.active(fitted_to).X, count, fitted_to.about.seed)
     given = {f"Cluster {k + 1}": selection.packed(fitted_to, codes == k) for k in np.unique(codes)}
@@ -121,11 +121,9 @@ def propose(study: Study) -> None:
 
 
 def _refit(study: Study, given: dict[str, str], label: str) -> None:
-    from lampscope.projections import labelling
-
     state = study.now().supposing({"labels": Labels(given)})
     shown, now = rows.active(state), classes(state)
-    guess = labelling.guess_labels(shown.X, now.known, state.about.seed)
+    guess = _guess(state)
     stored, changes = Labels(given, next=tuple(shown.ids[guess.next_rows].tolist())), {}
     if len(np.unique(now.known[now.known >= 0])) > 1:
         guessed = {
@@ -140,14 +138,15 @@ def _refit(study: Study, given: dict[str, str], label: str) -> None:
 
 def restore_map(study: Study) -> None:
     """After an undo or a redo of labels, fit their map to the labels as they now are."""
-    from lampscope.projections import labelling
-
     state = study.now()
     if _stored(state).guessed:
-        seed = state.about.seed
-        _keep_map(
-            study, state, labelling.guess_labels(rows.active(state).X, classes(state).known, seed)
-        )
+        _keep_map(study, state, _guess(state))
+
+
+def _guess(state: State) -> Any:
+    from lampscope.projections import labelling
+
+    return labelling.guess_labels(rows.active(state).X, classes(state).known, state.about.seed)
 
 
 def _keep_map(study: Study, state: State, guess: Any) -> None:

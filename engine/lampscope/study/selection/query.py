@@ -31,15 +31,13 @@ def query(state: State) -> str:
 
 def _literal(text: str) -> str:
     """A Python string with nothing inside at which pandas' own scanner could stumble."""
-    escaped = (
-        c
-        if c.isprintable() and c not in "`'\"\\"
-        else ascii(c)[1:-1]
-        if ord(c) > 127
-        else f"\\x{ord(c):02x}"
-        for c in text
-    )
-    return f"'{''.join(escaped)}'"
+    return f"'{''.join(map(_escaped, text))}'"
+
+
+def _escaped(letter: str) -> str:
+    if letter.isprintable() and letter not in "`'\"\\":
+        return letter
+    return f"\\x{ord(letter):02x}" if letter.isascii() else ascii(letter)[1:-1]
 
 
 def _reference(name: str, names: Iterable[str]) -> str:
