@@ -1,4 +1,5 @@
 import random
+import re
 
 import numpy as np
 import pandas as pd
@@ -72,27 +73,33 @@ NEW = pd.DataFrame({"a": [1.0], "lot": ["1"], "y": [2.0]})
 
 
 @pytest.mark.parametrize(
-    "edit",
+    ("edit", "refusal"),
     [
-        lambda study: edits.set_role(study, "nothing", "label"),
-        lambda study: edits.set_role(study, "a", "boss"),
-        lambda study: edits.set_role(study, "lot", "value"),
-        lambda study: edits.change_recipe(study, "", log=["a"]),
-        lambda study: edits.change_recipe(study, "", roles={"a": "feature"}),
-        lambda study: edits.keep_draft(study),
-        lambda study: edits.travel(study, redo=False),
-        lambda study: edits.add_results(study, NEW[:0]),
-        lambda study: edits.add_results(study, NEW.drop(columns="a")),
-        lambda study: edits.add_results(study, NEW.assign(y=np.nan)),
-        lambda study: edits.add_results(study, NEW.assign(a="much")),
-        lambda study: edits.add_results(study, NEW.assign(day=pd.Timestamp(0, tz="UTC"))),
-        lambda study: edits.set_role(specimens.problem(), "rate", "ignored"),
+        (lambda study: edits.set_role(study, "nothing", "label"), "no column .nothing"),
+        (lambda study: edits.set_role(study, "a", "boss"), "must be one of"),
+        (lambda study: edits.set_role(study, "lot", "value"), "cannot be the objective"),
+        (lambda study: edits.change_recipe(study, "", log=["a"]), "no logarithm"),
+        (lambda study: edits.change_recipe(study, "", roles={"a": "feature"}), "must name each"),
+        (lambda study: edits.keep_draft(study), "Draw a region"),
+        (lambda study: edits.travel(study, redo=False), "nothing to undo"),
+        (lambda study: edits.add_results(study, NEW[:0]), "rows are empty"),
+        (lambda study: edits.add_results(study, NEW.drop(columns="a")), "lack the column"),
+        (lambda study: edits.add_results(study, NEW.assign(y=np.nan)), "Fill in the results"),
+        (lambda study: edits.add_results(study, NEW.assign(a="much")), "such as .much"),
+        (
+            lambda study: edits.add_results(study, NEW.assign(day=pd.Timestamp(0, tz="UTC"))),
+            "UTC. in the new rows",
+        ),
+        (
+            lambda study: edits.set_role(specimens.problem(), "rate", "ignored"),
+            "are its parameters",
+        ),
     ],
 )
-def test_a_refused_edit_changes_nothing(edit):
+def test_a_refused_edit_changes_nothing(edit, refusal):
     study = trials()
     before = study.now().documents
-    with pytest.raises(ls.LampscopeError):
+    with pytest.raises(ls.LampscopeError, match=refusal):
         edit(study)
     assert study.now().documents == before
 
@@ -123,6 +130,11 @@ STEPS = [
     lambda study, rng: edits.set_role(study, "mass", rng.choice(["feature", "value", "label"])),
     *[lambda study, rng: edits.travel(study, redo=rng.random() < 0.25)] * 5,
 ]
+# What a step may answer when it comes at the wrong moment.
+UNTIMELY = (
+    "Select some rows|All rows are on show|nothing to (undo|redo)"
+    "|LAMP map already|has no control points|needs at least 3 control points"
+)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -133,7 +145,7 @@ def test_no_sequence_of_edits_makes_a_file_that_is_refused(study, tmp_path, seed
         try:
             rng.choice(STEPS)(study, rng)
         except ls.LampscopeError as error:
-            assert "damaged" not in str(error)
+            assert re.search(UNTIMELY, str(error)), error
         if turn % 3 == 2:
             study.workspace.save_as(copy := tmp_path / str(turn))
             reopened = export.positions(begin.from_file(copy).now())

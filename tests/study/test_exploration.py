@@ -259,29 +259,29 @@ def test_a_file_serves_one_problem_only(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "call",
+    ("call", "refusal"),
     [
-        lambda ex: ex.start(0),
-        lambda ex: ex.start(5, budget=-1),
-        lambda ex: ex.auto(2.5),
-        lambda ex: ex.sample_box(1, 2),
-        lambda ex: ex.sample_box((0, [1, 2]), (0, 1)),
-        lambda ex: ex.sample_box((0, np.nan), (0, 1)),
-        lambda ex: ex.sample_box(**BOX, neighborhood=None),
-        lambda ex: ex.sample_box(**BOX, spread=2),
-        lambda ex: ex.add_results(ex.minima[:0]),
-        lambda ex: ex.add_results(ex.minima.drop(columns="x2")),
-        lambda ex: ex.add_results(ex.minima.assign(x1=99)),
-        lambda ex: ex.add_results(ex.minima, "loss"),
-        lambda ex: ls.Exploration(len),
-        lambda ex: bird(seed=-1),
-        lambda ex: bird(callback=3),
-        lambda ex: bird(path="no/such/folder/w"),
+        (lambda ex: ex.start(0), "n must be a whole number from 1"),
+        (lambda ex: ex.start(5, budget=-1), "budget in evaluations"),
+        (lambda ex: ex.auto(2.5), "n must be a whole number from 0"),
+        (lambda ex: ex.sample_box(1, 2), "must each be a pair"),
+        (lambda ex: ex.sample_box((0, [1, 2]), (0, 1)), "numbers only"),
+        (lambda ex: ex.sample_box((0, np.nan), (0, 1)), "NaN or infinity"),
+        (lambda ex: ex.sample_box(**BOX, neighborhood=None), "neighborhood must be one of"),
+        (lambda ex: ex.sample_box(**BOX, spread=2), "spread must be a number"),
+        (lambda ex: ex.add_results(ex.minima[:0]), "Fill in the results"),
+        (lambda ex: ex.add_results(ex.minima.drop(columns="x2")), "no column for the parameters"),
+        (lambda ex: ex.add_results(ex.minima.assign(x1=99)), "99 is not within the bounds"),
+        (lambda ex: ex.add_results(ex.minima, "loss"), "no column .loss"),
+        (lambda ex: ls.Exploration(len), "needs bounds"),
+        (lambda ex: bird(seed=-1), "seed must be a whole number"),
+        (lambda ex: bird(callback=3), "callback must be a function"),
+        (lambda ex: bird(path="no/such/folder/w"), "Cannot write w"),
     ],
 )
-def test_bad_input_changes_nothing(call):
+def test_bad_input_changes_nothing(call, refusal):
     ex = bird().start(10)
     before = ex._study.now().documents
-    with pytest.raises(ls.LampscopeError):
+    with pytest.raises(ls.LampscopeError, match=refusal):
         call(ex)
     assert ex._study.now().documents == before

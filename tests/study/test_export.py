@@ -97,8 +97,12 @@ def test_the_matrix_takes_the_users_units_to_the_map(study, scaling):
 
 
 def test_what_is_not_there_is_refused(study):
-    for export_it in (query, export.seeds_frame, lambda s: export.matrix_frame(s, "1")):
-        with pytest.raises(ls.LampscopeError):
+    for export_it, refusal in (
+        (query, "No axis is brushed"),
+        (export.seeds_frame, "No seeds are waiting"),
+        (lambda state: export.matrix_frame(state, "1"), "Only a linear projection"),
+    ):
+        with pytest.raises(ls.LampscopeError, match=refusal):
             export_it(study.now())
 
 
