@@ -8,7 +8,7 @@ import logging
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Any, Literal
 
 import dash
 import msgspec
@@ -16,7 +16,7 @@ from dash import Input, Output, dcc, set_props
 from dash.exceptions import PreventUpdate
 
 from lampscope.errors import LampscopeError
-from lampscope.study.state import State, reading
+from lampscope.study.state import State
 from lampscope_dashboard import commands, widgets
 from lampscope_dashboard.commands import Outcome
 from lampscope_dashboard.figures.parts.charts import Look
@@ -24,12 +24,11 @@ from lampscope_dashboard.revision import Guard, Revision, require_seen, revise
 from lampscope_dashboard.theme import THEMES, Theme
 from lampscope_dashboard.workspaces import OpenWorkspace, OpenWorkspaces
 
-__all__ = ["Callbacks", "Key", "Outcome", "Request", "reading"]
-
 FAULT = "The server could not do that. Its terminal has details."
 Key = Callable[[State], str]
-Function = TypeVar("Function", bound=Callable[..., Any])
-Decorator = Callable[[Function], Function]
+Function = Callable[..., Any]
+#: Takes the function that a callback is to run, as a decorator or by a call.
+Declare = Callable[[Function], None]
 _Pixels = Annotated[int, msgspec.Meta(ge=0, le=16_384)]
 
 
@@ -98,13 +97,13 @@ class Callbacks:
         self.components.append(dcc.Store(id=name))
         return Input(name, "data")
 
-    def edit(self, *dependencies: Any, guard: Guard | None = None) -> Decorator[Function]:
+    def edit(self, *dependencies: Any, guard: Guard | None = None) -> Declare:
         """An edit that is given the open workspace, and then the values of the dependencies.
 
         With a `guard` it is refused if that part of the study has changed since the page saw it.
         """
 
-        def declare(function: Function) -> Function:
+        def declare(function: Function) -> None:
             # With no Output, Dash neither holds it for another nor calls it when a button appears.
             @self.app.callback(*dependencies, _REVISION)
             def run(*values: Any) -> None:
@@ -118,33 +117,29 @@ class Callbacks:
 
                 self._answer(self._attempt(before, before.workspace, change))
 
-            return function
-
         return declare
 
-    def click(self, button: str, guard: Guard | None = None) -> Decorator[Function]:
+    def click(self, button: str, guard: Guard | None = None) -> Declare:
         """An edit that a button makes."""
 
-        def declare(function: Function) -> Function:
+        def declare(function: Function) -> None:
             pressed = Input(button, "n_clicks", allow_optional=True)
             self.edit(pressed, guard=guard)(lambda opened, _: function(opened))
-            return function
 
         return declare
 
-    def gesture(self, name: str, guard: Guard | None = None) -> Decorator[Function]:
+    def gesture(self, name: str, guard: Guard | None = None) -> Declare:
         """An edit whose keyword arguments a script or a control puts in the Store `name`."""
 
-        def declare(function: Function) -> Function:
+        def declare(function: Function) -> None:
             self.edit(self._store(name), guard=guard)(lambda opened, data: function(opened, **data))
-            return function
 
         return declare
 
-    def opening(self, name: str) -> Decorator[Function]:
+    def opening(self, name: str) -> Declare:
         """A gesture that is given all the workspaces, and returns the one to show from now on."""
 
-        def declare(function: Function) -> Function:
+        def declare(function: Function) -> None:
             @self.app.callback(self._store(name), _REVISION)
             def run(data: Any, sent: Any) -> None:
                 before = Revision.sent(sent)
@@ -155,14 +150,12 @@ class Callbacks:
                 else:
                     self._answer(self._attempt(before, key, commands.greet))
 
-            return function
-
         return declare
 
-    def question(self, name: str) -> Decorator[Function]:
+    def question(self, name: str) -> Declare:
         """A callback that changes nothing, and whose answer goes to the script that asked."""
 
-        def declare(function: Function) -> Function:
+        def declare(function: Function) -> None:
             @self.app.callback(Output(name, "data"), self._store(name))
             def run(data: Any) -> Mapping[str, Any]:
                 try:
@@ -171,16 +164,13 @@ class Callbacks:
                 except Exception as error:
                     return {"error": in_words(error)}
 
-            return function
-
         return declare
 
-    def route(self, name: str) -> Decorator[Function]:
+    def route(self, name: str) -> Declare:
         """A route for what JSON would carry too slowly. Its function returns bytes."""
 
-        def declare(function: Function) -> Function:
+        def declare(function: Function) -> None:
             self.routes[name] = function
-            return function
 
         return declare
 
@@ -192,7 +182,7 @@ class Callbacks:
         where: str | None = None,
         sized: bool = False,
         last: bool = False,
-    ) -> Decorator[Function]:
+    ) -> Declare:
         """A function of a state and a `Request`, which fills `outputs` whenever a key changes.
 
         It is called only while the element `where`, by default `name`, is on show. If `sized` it is
@@ -201,7 +191,7 @@ class Callbacks:
         drawing = Drawing(name, where or name, sized, last, keys)
         self.drawings.append(drawing)
 
-        def declare(function: Function) -> Function:
+        def declare(function: Function) -> None:
             store = f"{name}-drawing"
 
             @self.app.callback(*outputs, Output(store, "data"), self._store(store))
@@ -220,22 +210,17 @@ class Callbacks:
                 drawn = function(state, request)
                 return *(drawn if len(outputs) > 1 else [drawn]), {"shown": now}
 
-            return function
-
         return declare
 
-    def dialog(
-        self, name: str, title: str, keys: Mapping[str, Key] | None = None
-    ) -> Decorator[Function]:
+    def dialog(self, name: str, title: str, keys: Mapping[str, Key] | None = None) -> Declare:
         """A drawing that gives the contents of a dialog, which has none while it is closed."""
         element = f"{name}-dialog"
         self.components.append(widgets.tag("Dialog", id=element, aria_label=title))
 
-        def declare(function: Function) -> Function:
+        def declare(function: Function) -> None:
             self.drawing(element, Output(element, "children"), keys=keys or {})(
                 lambda state, request: widgets.dialog_parts(title, *function(state, request))
             )
-            return function
 
         return declare
 

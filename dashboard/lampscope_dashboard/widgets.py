@@ -104,8 +104,12 @@ def text_input(
 ) -> Any:
     """A dcc.Input. Outside a `field` it needs a `label`, which only screen readers show."""
     props = {name: given.pop(name) for name in _INPUT_PROPS if name in given}
+    if type == "search":
+        # Its list is redrawn as the user types, which must not put an older text back.
+        given["current"], value, props["persistence"] = value, None, True
+    # A number is Dash's only once it is whole, so a redrawing leaves one that is being typed alone.
     control = dcc.Input(
-        id=id, type=type, value=value, debounce=True, persistence_type="memory", **props
+        id=id, type=type, value=value, debounce=type == "number", persistence_type="memory", **props
     )
     if label is None:
         return tag("Span", control, css="input", **given)

@@ -74,3 +74,26 @@ def test_a_long_job_is_asked_about_in_the_page_itself(visit, tmp_path):
         assert tab.text("#job").startswith("Autopilot")
         tab.press("Stop")
         tab.page.close()
+
+
+def test_a_filter_keeps_what_is_typed_while_its_list_is_redrawn(tab):
+    def type_meanwhile(route):
+        if route.request.post_data_json["inputs"][0]["id"] == "columns-dialog-drawing" and letters:
+            answer = route.fetch()
+            tab.page.keyboard.type(letters.pop())
+            return route.fulfill(response=answer)
+        return route.continue_()
+
+    tab.open("Cars")
+    tab.press("Columns")
+    letters = ["e"]
+    with tab.page.route("**/_dash-update-component*", type_meanwhile):
+        tab.page.get_by_label("Filter columns").press("y")
+        tab.page.wait_for_selector("#column-list tbody:not(:has-text('cylinders'))")
+        tab.settle()
+    tab.page.reload()
+    tab.settle()
+    tab.press("Columns")
+    assert tab.page.get_by_label("Filter columns").input_value() == "ye"
+    assert tab.page.locator("#column-list .name").all_inner_texts() == ["year"]
+    tab.press("Close")

@@ -32,7 +32,7 @@ def test_find_a_better_minimum_by_hand_then_by_autopilot(tab):
     assert ten["value"].tolist() == sorted(every["value"])[:10]
     report = tab.export("report").read_text("utf-8")
     assert "The best 10 selected rows" in report
-    assert '"name": "best"' in report
+    assert '"name":"best"' in report
 
 
 def test_open_a_messy_spreadsheet_and_find_what_separates_its_classes(tab, tmp_path):

@@ -33,7 +33,7 @@ def test_the_handle_and_the_page_share_an_exploration():
         assert re.match("15 minima.*6 selected", tab.text("status"))
         tab.send("select-rows", rows=[1, 14])
         for wrong in ([15], [-1], [0.5], [True], "a"):
-            with pytest.raises(ls.LampscopeError):
+            with pytest.raises(ls.LampscopeError, match="row positions from 0 to 14"):
                 page.selection = wrong
     assert page.selection.tolist() == [1, 14]
     np.testing.assert_array_equal(page.map, ex.map)
@@ -53,15 +53,19 @@ def test_what_can_be_shown(tmp_path):
     assert len(rows.frame(show.study_of(study.workspace.path, None, {})[0].now())) == 24
     named, _ = show.study_of(file, tmp_path / "w.lampscope", {"label": "soil"})
     assert rows.recipe(named.now()).label == "soil" and (tmp_path / "w.lampscope").exists()
-    for data, options in [
-        (table, {"label": "soil"}),
-        (table, {"path": file}),
-        (table, {"port": "any"}),
-        (ls.objective("bird"), {}),
-        (ls.Exploration(ls.objective("bird"), path=tmp_path / "a"), {"path": tmp_path / "b"}),
-        (3, {}),
+    for data, options, cause in [
+        (table, {"label": "soil"}, "yet to be read"),
+        (table, {"path": file}, "exists already"),
+        (table, {"port": "any"}, "port must be"),
+        (ls.objective("bird"), {}, "show its minima"),
+        (
+            ls.Exploration(ls.objective("bird"), path=tmp_path / "a"),
+            {"path": tmp_path / "b"},
+            "kept in",
+        ),
+        (3, {}, "read"),
     ]:
-        with pytest.raises(ls.LampscopeError):
+        with pytest.raises(ls.LampscopeError, match=cause):
             ls.show(data, browser=False, **options)
 
 

@@ -51,7 +51,7 @@ def test_among_many_features_the_controls_stand_with_the_other_rows():
 def test_results_that_are_held_at_the_end_of_a_scale_are_marked():
     state = study_of(trials()).now()
     axis = convergence.figure(state, charts.Look(theme.THEMES["light"]))["layout"]["yaxis"]
-    assert dict(zip(axis["tickvals"], axis["ticktext"], strict=True))[1].startswith("≥0.")
+    assert max(zip(axis["tickvals"], axis["ticktext"], strict=True))[1].startswith("≥0.")
     assert "one colour for ≥0." in colours.current(state).note
 
 

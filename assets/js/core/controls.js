@@ -1,7 +1,7 @@
 // Hands the events of the controls in widgets.py to their callbacks, each in its turn.
 
 import { all, byId, debounce } from "./dom.js";
-import { press, redraw, send, track } from "./page.js";
+import { press, redraw, send, setProps, track } from "./page.js";
 import { config, modeOf, on } from "./shared.js";
 
 /** The page's own commands, for `do`. Each gets the control's arguments and the event. */
@@ -26,18 +26,16 @@ export function startControls() {
     if (key !== "Enter" || !target.matches("input[id]")) return;
     document.querySelector(`[data-fields*='"${target.id}"']`)?.click();
   });
-  // React sets which option is selected, but knows nothing of the user's choices in between.
-  on("drawn", (node) => {
-    for (const menu of all("select[data-sends][data-current]", node)) showCurrent(menu);
-  });
+  on("drawn", (node) => all("[data-sends][data-current]", node).forEach(showCurrent));
 }
 
-function showCurrent(menu) {
-  if (!menu.isChanging)
-    menu.selectedIndex = Math.max(
-      0,
-      [...menu].findIndex((option) => option.value === menu.dataset.current),
-    );
+/** A redrawing leaves a menu or a search field as the user had it, so it is set here. */
+function showCurrent(control) {
+  const [{ current }, search] = [control.dataset, control.querySelector("input")];
+  if (search && search !== document.activeElement) setProps(search.id, { value: current });
+  if (search || control.isChanging) return;
+  control.value = current;
+  if (control.selectedIndex < 0) control.selectedIndex = 0;
 }
 
 async function clicked(event) {
@@ -56,8 +54,7 @@ async function clicked(event) {
   if (closes) dialog.close();
   // A name is used up, but a search may be repeated.
   const used = parse(fields).text;
-  if (used?.endsWith("-name") && byId(used)?.value === data.text)
-    window.dash_clientside.set_props(used, { value: "" });
+  if (used?.endsWith("-name") && byId(used)?.value === data.text) setProps(used, { value: "" });
 }
 
 async function changed({ target }) {

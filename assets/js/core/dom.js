@@ -9,27 +9,14 @@ export const count = (number) => number.toLocaleString("en");
 /** A new element. Children that are strings become text, never markup. */
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) {
-    if (typeof value === "function") made.addEventListener(name, value);
-    else if (value !== false && value !== null && value !== undefined) made.setAttribute(name, value);
-  }
-  made.append(...children.filter((child) => child !== null));
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
   return made;
 }
-
-export const closeButton = (label, click) =>
-  element(
-    "button",
-    { type: "button", class: "button square", title: label, "aria-label": label, click },
-    element("span", { class: "icon icon-close" }),
-  );
 
 /** The way [right, down] of an arrow key, or else undefined. */
 export const wayOf = ({ key }) =>
   ({ ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] })[key];
-
-/** The factor by which a turn of the wheel zooms. */
-export const zoomOf = ({ deltaY }) => Math.exp(-clamp(deltaY, -120, 120) / 500);
 
 /** Whether a key press belongs to a field or a dialog rather than to the page. */
 export function isTyping(event) {

@@ -19,6 +19,7 @@ let edits = Promise.resolve();
 let [working, holding, eagerUntil, revisedAt] = [0, 0, 0, 0];
 let [isPulsing, pulseTimer, refreshTimer] = [false];
 
+export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
 export const idle = () => !working && !isPulsing && !document.querySelector(".dash-graph--pending");
 
 /** Count a promise as work that the page waits for. */
@@ -37,7 +38,7 @@ export function resolved(callback, result) {
 async function wake(id, props) {
   const { data, error } = await new Promise((done) => {
     awaited.set(id, done);
-    window.dash_clientside.set_props(id, props);
+    setProps(id, props);
   });
   const trouble = error instanceof Response ? `The server refused (${error.status}).` : UNREACHABLE;
   emit("reached", error ? trouble : page.revision.trouble);

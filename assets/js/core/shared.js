@@ -19,8 +19,3 @@ export function modeOf(event) {
   if (event.shiftKey) return event.altKey ? "intersect" : "add";
   return event.altKey ? "subtract" : (byId("mode")?.value ?? "new");
 }
-
-let lastPress = {};
-window.addEventListener("pointerdown", (event) => (lastPress = event), true);
-/** The mode of the last press, for Plotly's events, which do not carry the keys. */
-export const lastMode = () => modeOf(lastPress);

@@ -3,7 +3,7 @@
 import { commands } from "../core/controls.js";
 import { all, byId, isTyping, pause } from "../core/dom.js";
 import { dismiss, notify } from "../core/notices.js";
-import { page, press, pulse, redraw, refresh, send } from "../core/page.js";
+import { page, press, pulse, redraw, refresh, send, setProps } from "../core/page.js";
 import { emit, on, themeName } from "../core/shared.js";
 
 export function startChrome() {
@@ -15,10 +15,7 @@ export function startChrome() {
   for (const dialog of all("dialog")) {
     dialog.addEventListener("pointerdown", ({ target }) => target === dialog && dialog.close());
     // Dash visits every mounted component at each step of every callback.
-    dialog.addEventListener(
-      "close",
-      () => dialog.open || window.dash_clientside.set_props(dialog.id, { children: null }),
-    );
+    dialog.addEventListener("close", () => dialog.open || setProps(dialog.id, { children: null }));
   }
   byId("toast").addEventListener("click", () => getSelection().isCollapsed && dismiss());
   document.addEventListener("keydown", pressed);

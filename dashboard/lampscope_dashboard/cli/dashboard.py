@@ -8,7 +8,7 @@ import webbrowser
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import click
 
@@ -30,6 +30,14 @@ Other commands, each with its own --help:
   lampscope project FILE    a map as columns, without a browser
   lampscope explore         the autopilot, without a browser
   lampscope suggest FILE    the next trials for a table of past ones"""
+
+
+class _Flags(shared.ReadingFlags, problem.Flags):
+    file: Path | None
+    sample: str | None
+    runs: int | None
+    base_path: str
+    trusted_host: tuple[str, ...]
 
 
 @click.command(epilog=_OTHERS)
@@ -56,7 +64,7 @@ Other commands, each with its own --help:
 @problem.options
 @shared.reading_options
 @click.version_option(__version__, message="lampscope %(version)s")
-def command(host: str, port: int, no_browser: bool, **given: Any) -> None:
+def command(host: str, port: int, no_browser: bool, **given: Unpack[_Flags]) -> None:
     """Open the dashboard on a table, a workspace or an objective; with none, on the bird function.
 
     The same source resumes its earlier work.
@@ -109,13 +117,13 @@ def _wait() -> None:
         time.sleep(0.2)
 
 
-def _source(given: dict[str, Any], progress: Any) -> Source:
+def _source(given: _Flags, progress: Any) -> Source:
     from lampscope.study import settings
     from lampscope.study.runs import loop
     from lampscope.study.sources import rows
     from lampscope.workspace.schema import SUFFIX
 
-    file: Path | None = given["file"]
+    file = given["file"]
     chosen = problem.run_settings(given)
     if file is not None and file.suffix == SUFFIX:
         study, resumed, objective = _stored(file, given)
@@ -127,13 +135,13 @@ def _source(given: dict[str, Any], progress: Any) -> Source:
         chosen["maximize"] = True
     study.put({f"setting.{name}": value for name, value in chosen.items() if value is not None})
     # Any other first runs are a job, which the page starts and can stop.
-    for_a_job = any(given[name] for name in ("scheduler", "workers", "budget", "seconds"))
+    for_a_job = any(given.get(name) for name in ("scheduler", "workers", "budget", "seconds"))
     if objective and objective.builtin and not (resumed or file or for_a_job):
         loop.Runner(study, objective, settings.run_settings(study.now()), callback=progress).run()
     return study, resumed, objective
 
 
-def _table(file: Path | None, given: dict[str, Any]) -> Source:
+def _table(file: Path | None, given: _Flags) -> Source:
     from lampscope_dashboard import sources
 
     shared.refuse(["objective"], "to a table. To start a problem from its rows, use --import")
@@ -141,12 +149,12 @@ def _table(file: Path | None, given: dict[str, Any]) -> Source:
     where = given["fresh"], problem.workspace(given), given["seed"]
     if file is None:
         shared.refuse(shared.READING, "to a sample")
-        return *sources.of_sample(given["sample"], *where), None
+        return *sources.of_sample(given["sample"] or "", *where), None
     shared.refuse(["sample"], "beside a file")
     return *sources.of_file(file, shared.reading(file, given), *where), None
 
 
-def _problem(given: dict[str, Any]) -> Source:
+def _problem(given: _Flags) -> Source:
     from lampscope_dashboard import sources
 
     shared.refuse(set(shared.READING) - {"value"}, "without a table")
@@ -165,7 +173,7 @@ def _problem(given: dict[str, Any]) -> Source:
     return study, resumed, objective
 
 
-def _stored(file: Path, given: dict[str, Any]) -> Source:
+def _stored(file: Path, given: _Flags) -> Source:
     from lampscope.study import begin
     from lampscope.study.sources import rows
     from lampscope.study.sources.problem import space_of

@@ -3,7 +3,7 @@
 import sys
 from dataclasses import astuple
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Unpack
 
 import click
 
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 @click.option("--estimate", is_flag=True, help="Only say what the runs would cost.")
 @shared.seed_option
 @problem.options
-def command(out: Path | None, runs: int, **given: Any) -> None:
+def command(out: Path | None, runs: int, **given: Unpack[problem.Flags]) -> None:
     """Search for minima: a quarter of the runs from random starts, and the rest in boxes.
 
     The same command carries on, and repeats no finished run. Ctrl-C keeps them too. To add runs

@@ -2,7 +2,7 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -23,7 +23,7 @@ _KINDS = dict.fromkeys("iuf", "number") | {
 @click.argument("file", type=shared.FILE)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @shared.reading_options
-def command(file: Path, as_json: bool, **given: Any) -> None:
+def command(file: Path, as_json: bool, **given: Unpack[shared.ReadingFlags]) -> None:
     """Show a table's size, each column's role, and what was guessed or changed in reading it."""
     from lampscope.tables.read import read_table
     from lampscope.tables.table import absent

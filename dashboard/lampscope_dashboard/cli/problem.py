@@ -1,7 +1,7 @@
 """The options that describe a problem, for the dashboard and for `explore`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NotRequired, TypedDict
 
 import click
 
@@ -40,7 +40,30 @@ _SETTINGS = {
 OWN = ("objective", "dims", "bounds", "earlier", "workers", "scheduler", "same_model", *_SETTINGS)
 
 
-def check(given: dict[str, Any]) -> None:
+class Flags(TypedDict):
+    """These options, and the others that bear on a problem."""
+
+    objective: str | None
+    dims: int | None
+    bounds: str | None
+    maximize: bool
+    earlier: Path | None
+    optimizer: str | None
+    max_evaluations: int | None
+    time_limit: float | None
+    budget: int | None
+    seconds: float | None
+    workers: int | None
+    scheduler: str | None
+    workspace: Path | None
+    fresh: bool
+    same_model: bool
+    value: str | None
+    seed: int
+    estimate: NotRequired[bool]
+
+
+def check(given: Flags) -> None:
     """Refuse options that contradict or need one another."""
     if given["scheduler"] is not None:
         shared.refuse(["workers"], "to a cluster, which has its own workers")
@@ -48,7 +71,7 @@ def check(given: dict[str, Any]) -> None:
         shared.refuse(["value"], "to a problem, unless --import names results")
 
 
-def workspace(given: dict[str, Any]) -> Path | None:
+def workspace(given: Flags) -> Path | None:
     from lampscope.study import begin
     from lampscope.workspace.schema import SUFFIX
 
@@ -61,16 +84,16 @@ def workspace(given: dict[str, Any]) -> Path | None:
     return path.absolute()
 
 
-def run_settings(given: dict[str, Any]) -> dict[str, Any]:
+def run_settings(given: Flags) -> dict[str, Any]:
     """The study's settings among a command's options, checked."""
     from lampscope.optimizers.local import RunSettings
     from lampscope.study import settings
 
     RunSettings(given["optimizer"] or "auto", given["max_evaluations"], given["time_limit"])
-    return {name: settings.check(name, given[flag]) for flag, name in _SETTINGS.items()}
+    return {name: settings.check(name, given.get(flag)) for flag, name in _SETTINGS.items()}
 
 
-def load(given: dict[str, Any]) -> tuple["Objective", str]:
+def load(given: Flags) -> tuple["Objective", str]:
     """The objective that the options name, and text that changes when its files do."""
     from lampscope.problems.problem_file import load_objective
     from lampscope_dashboard.cli import model_files
@@ -83,7 +106,7 @@ def load(given: dict[str, Any]) -> tuple["Objective", str]:
     return found, "" if found.builtin else model_files.version(spec, read)
 
 
-def claim(study: "Study", code: str, given: dict[str, Any]) -> None:
+def claim(study: "Study", code: str, given: Flags) -> None:
     """Record which code makes this study's runs. Refuse to mix them with another model's."""
     state = study.now()
     name, seed = study.workspace.name, state.about.seed
@@ -98,7 +121,7 @@ def claim(study: "Study", code: str, given: dict[str, Any]) -> None:
         study.put({"source": code})
 
 
-def earlier_results(given: dict[str, Any], space: Any) -> tuple[Any, str, str] | None:
+def earlier_results(given: Flags, space: Any) -> tuple[Any, str, str] | None:
     """The rows of --import, their column of values and the file's fingerprint, all checked."""
     from lampscope.study.sources import imports
     from lampscope_dashboard.sources import fingerprint

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import click
 
@@ -12,7 +12,18 @@ from lampscope_dashboard.cli import shared, terminal
 
 if TYPE_CHECKING:
     from lampscope.study.study import Study
-    from lampscope.tables.table import Role, Table
+    from lampscope.tables.table import Role, Scaling, Table
+
+
+class _Flags(shared.ReadingFlags):
+    options: tuple[str, ...]
+    dims: int
+    scaling: "Scaling"
+    log: tuple[str, ...]
+    drop_missing: bool
+    weights: str | None
+    precomputed: bool
+    seed: int
 
 
 def _list_methods(context: click.Context, _: object, asked: bool) -> None:
@@ -57,7 +68,9 @@ def _list_methods(context: click.Context, _: object, asked: bool) -> None:
 @click.option("--matrix", type=shared.FILE, help="Write a linear method's matrix here too.")
 @shared.seed_option
 @shared.reading_options
-def command(file: Path, method: str, out: Path, matrix: Path | None, **given: Any) -> None:
+def command(
+    file: Path, method: str, out: Path, matrix: Path | None, **given: Unpack[_Flags]
+) -> None:
     """Write the table's columns with map_x and map_y. Ctrl-C keeps the best map so far."""
     shared.check_output(out, file)
     if matrix:
@@ -87,10 +100,12 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
         found = fitting.fit(
             state,
             method,
-            options=options,
+            options={**options},
             callback=callback,
             weights=weights,
-            **{name: given[name] for name in ("dims", "precomputed", "seed")},
+            dims=given["dims"],
+            precomputed=given["precomputed"],
+            seed=given["seed"],
         )
     mapped = export.with_columns(rows.frame(state), export.map_columns(state, found.embedding))
     write_table(mapped, out)
@@ -104,7 +119,7 @@ def command(file: Path, method: str, out: Path, matrix: Path | None, **given: An
     terminal.say([f"Wrote {len(mapped):,} rows to {out}, with the map in {added}."])
 
 
-def _study(file: Path, given: dict[str, Any]) -> tuple["Study", str | None]:
+def _study(file: Path, given: _Flags) -> tuple["Study", str | None]:
     """The file's study, and the name of its column of weights."""
     from lampscope.study import begin
     from lampscope.tables.read import read_table
@@ -128,7 +143,7 @@ def _study(file: Path, given: dict[str, Any]) -> tuple["Study", str | None]:
     return begin.from_table(table, seed=given["seed"], recipe=recipe), weights
 
 
-def _as_matrix(table: "Table", given: dict[str, Any]) -> dict[str, "Role"]:
+def _as_matrix(table: "Table", given: _Flags) -> dict[str, "Role"]:
     """Every number of a matrix is a dissimilarity, whatever its column looks like."""
     from lampscope.tables.roles import find_column
 

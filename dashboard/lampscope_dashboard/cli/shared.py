@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypedDict
 
 import click
 from click.core import ParameterSource
@@ -42,25 +42,39 @@ seed_option = click.option(
     "--seed", type=click.IntRange(0, 2**32 - 1), default=0, metavar="N", help="The random seed."
 )
 
-READING = (
-    *("label", "value", "features", "ids", "ignore", "missing", "sheet"),
-    *("delimiter", "decimal", "thousands", "encoding", "header", "metadata"),
-)
+
+class ReadingFlags(TypedDict):
+    label: str | None
+    value: str | None
+    features: tuple[str, ...]
+    ids: tuple[str, ...]
+    ignore: tuple[str, ...]
+    missing: tuple[str, ...]
+    sheet: str | None
+    delimiter: str | None
+    decimal: str | None
+    thousands: str | None
+    encoding: str | None
+    header: str | None
+    metadata: str | None
+
+
+READING = tuple(ReadingFlags.__annotations__)
 #: The kinds of file that these options apply to. On any other, they point to the wrong file.
 _FORMATS = {"sheet": ("workbook", "npz"), "delimiter": ("text",), "header": ("text", "workbook")}
 
 
-def reading(file: Path, given: dict[str, Any]) -> dict[str, Any]:
+def reading(file: Path, given: ReadingFlags) -> dict[str, Any]:
     """The arguments for `read_table` among a command's options."""
     from lampscope.tables.readers.source import load
     from lampscope_dashboard.sources import header_option
 
-    options = {name: given[name] for name in READING if given[name] not in (None, ())}
+    options = {k: v for k, v in given.items() if k in READING and v not in (None, ())}
     if options.keys() & _FORMATS and file.is_file():
         kind = load(file)[0]
         refuse([name for name in _FORMATS if kind not in _FORMATS[name]], f"to {file.name}")
-    if "header" in options:
-        options["header"] = header_option(options["header"])
+    if given["header"] is not None:
+        options["header"] = header_option(given["header"])
     return options
 
 

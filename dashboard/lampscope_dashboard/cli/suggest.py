@@ -1,7 +1,7 @@
 """`lampscope suggest FILE`: the next trials for a table of past ones."""
 
 from pathlib import Path
-from typing import Any
+from typing import Unpack
 
 import click
 
@@ -18,7 +18,14 @@ from lampscope_dashboard.cli import shared, terminal
 @click.option("--maximize", is_flag=True, help="Higher values are better.")
 @shared.seed_option
 @shared.reading_options
-def command(file: Path, out: Path, count: int, maximize: bool, seed: int, **given: Any) -> None:
+def command(
+    file: Path,
+    out: Path,
+    count: int,
+    maximize: bool,
+    seed: int,
+    **given: Unpack[shared.ReadingFlags],
+) -> None:
     """Suggest trials in the table's own columns and units. Name its results with --value."""
     shared.check_output(out, file)
     from lampscope.study.suggest import read_trials, suggest

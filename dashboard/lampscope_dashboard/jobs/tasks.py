@@ -207,9 +207,13 @@ class _Task:
             if self._stopping
             else f"took {wording.duration(found.seconds)}"
         )
-        below = [f"its {len(found.optima)} optima"] * (len(found.optima) > 1)
-        below += ["its notes"] * bool(found.notes)
-        pointer = f" See Scores for {' and '.join(below)}." * bool(below)
+        said, below = [f"{METHODS[method].title} {ended}."], []
+        if len(found.optima) > 1:
+            below.append(f"its {len(found.optima)} optima")
+        if found.notes:
+            below.append("its notes")
         if choices["dims"] == 3:
-            pointer = "".join(f" {note}" for note in found.notes)
-        return f"{METHODS[method].title} {ended}.{pointer}"
+            said += found.notes
+        elif below:
+            said.append(f"See Scores for {' and '.join(below)}.")
+        return " ".join(said)

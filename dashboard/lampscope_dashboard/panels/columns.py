@@ -11,6 +11,7 @@ from lampscope.study.analysis import subsample
 from lampscope.study.sources import rows
 from lampscope.study.sources.columns import as_floats, is_numeric
 from lampscope.study.state import State, reading
+from lampscope.wording import short
 from lampscope_dashboard import preferences, wording
 from lampscope_dashboard.callbacks import Callbacks, Request
 from lampscope_dashboard.widgets import box, button, field, note, select, tag, text_input
@@ -47,7 +48,7 @@ def _line(state: State, name: str) -> Any:
     else:
         missing, holds = int(column.isna().sum()), f"{column.nunique():,} distinct"
         if missing < len(column):
-            holds += f", such as {wording.short(str(column.dropna().iloc[0]), 22)}"
+            holds += f", such as {short(str(column.dropna().iloc[0]), 22)}"
     role = select(
         _ROLES, recipe.roles[name], sends="column-role", args=named, aria_label=f"Role of {name}"
     )

@@ -83,7 +83,7 @@ def _samples() -> Any:
     for key, each in SAMPLES.items():
         families.setdefault(each.credit, {})[key] = each.title
     single, shared = [], []
-    opens: dict[str, Any] = {"sends": "open-sample", "fields": _FRESH, "closes": True}
+    opens = {"sends": "open-sample", "fields": _FRESH, "closes": True}
     for credit, titles in families.items():
         if len(titles) == 1:
             ((key, title),) = titles.items()

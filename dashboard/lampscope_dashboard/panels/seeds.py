@@ -43,19 +43,18 @@ def _seed_bar(opened: OpenWorkspace, state: State) -> Any:
     draft, job = sampling.draft(state), record.running(state)
     if job and job.kind in ("optimize", "auto") and not draft:
         return None
-    parts, unless_busy = (
-        [tag("Span", _words(opened, state))],
-        {"clicks": True, "disabled": bool(job)},
-    )
+    parts, busy = [tag("Span", _words(opened, state))], bool(job)
     if opened.objective:
-        parts.append(button(icon("play"), "Optimize", css="lamp", id="optimize", **unless_busy))
+        parts.append(
+            button(icon("play"), "Optimize", css="lamp", id="optimize", clicks=True, disabled=busy)
+        )
         if draft and np.isnan(draft.values).all():
-            parts.append(button("Evaluate", id="evaluate-seeds", **unless_busy))
+            parts.append(button("Evaluate", id="evaluate-seeds", clicks=True, disabled=busy))
     if rows.recipe(state).value:
         parts.append(button("Download seeds", do="download", args="seeds"))
     else:
         parts.append(button("Keep as rows", css="lamp", id="keep-seeds", clicks=True))
-    parts.append(button("Discard", id="discard-seeds", **unless_busy))
+    parts.append(button("Discard", id="discard-seeds", clicks=True, disabled=busy))
     return box("seed-bar", *parts, id="seed-bar")
 
 

@@ -32,7 +32,7 @@ def layout() -> Any:
 def counts(state: State) -> str:
     shown = rows.active(state)
     size = f"{len(shown):,} of {shown.total:,}" if len(shown) < shown.total else f"{len(shown):,}"
-    if rows.is_problem(state):
+    if rows.source(state).optimizes:
         runs = counted(len(state.minima.runs), "run")
         parts = [f"{size} {rows.ranking(state).noun(shown.total)} from {runs}"]
     else:
@@ -51,7 +51,7 @@ def counts(state: State) -> str:
 
 def notes(state: State) -> list[str]:
     """What the Columns dialog has to say of a table, in short."""
-    if rows.is_problem(state):
+    if not state.sheets:
         return []
     return [*subsample.repeats(state), *sheets.encoder(state).notes]
 

@@ -4,7 +4,6 @@ import html
 import mimetypes
 from dataclasses import asdict
 from importlib import resources
-from typing import Any
 
 from dash import Dash, Input, Output, dcc
 from flask import Flask
@@ -98,12 +97,11 @@ def _connect_jobs(callbacks: Callbacks) -> None:
         callbacks.app.clientside_callback("() => { lampscope.pulse(); }", Input(store, "data"))
 
 
-def _config(callbacks: Callbacks, site: Site) -> dict[str, Any]:
+def _config(callbacks: Callbacks, site: Site) -> dict[str, object]:
     """What the scripts need to know: `config` in assets/js/core/shared.js."""
     return {
         "prefix": site.prefix,
         "themes": {name: asdict(each) for name, each in theme.THEMES.items()},
-        "font": theme.FONT,
         "scripts": {view.name: view.script for view in VIEWS},
         "drawings": [
             {"name": each.name, "where": each.where, "sized": each.sized, "last": each.last}

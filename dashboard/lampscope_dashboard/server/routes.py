@@ -16,6 +16,7 @@ from lampscope_dashboard.callbacks import Callbacks, in_words
 from lampscope_dashboard.server import downloads, uploads
 from lampscope_dashboard.workspaces import OpenWorkspaces
 
+_Route = Callable[[OpenWorkspaces], Response]
 _MALFORMED = (AttributeError, LookupError, OverflowError, TypeError, ValueError)
 
 
@@ -33,7 +34,7 @@ def _arrays(make: Callable[..., bytes], workspaces: OpenWorkspaces) -> Response:
     return Response(data, mimetype="application/octet-stream")
 
 
-def _answer(route: Callable[[OpenWorkspaces], Response], workspaces: OpenWorkspaces) -> Response:
+def _answer(route: _Route, workspaces: OpenWorkspaces) -> Response:
     try:
         return route(workspaces)
     except HTTPException as error:
@@ -46,8 +47,9 @@ def _answer(route: Callable[[OpenWorkspaces], Response], workspaces: OpenWorkspa
 
 
 def add(server: Flask, prefix: str, callbacks: Callbacks) -> None:
-    arrays = {name: partial(_arrays, make) for name, make in callbacks.routes.items()}
-    for name, route in {"upload": _upload, "download": _download, **arrays}.items():
+    routes: dict[str, _Route] = {"upload": _upload, "download": _download}
+    routes |= {name: partial(_arrays, make) for name, make in callbacks.routes.items()}
+    for name, route in routes.items():
         path = f"{prefix}_lampscope/{name}"
         server.add_url_rule(
             path, path, partial(_answer, route, callbacks.workspaces), methods=["POST"]

@@ -98,11 +98,10 @@ def _add_results(opened: OpenWorkspace, file: Path, options: dict[str, Any]) -> 
     state, recipe = opened.study.now(), rows.recipe(opened.study.now())
     if recipe.value is None:
         raise LampscopeError("This table has no objective. Give a column that role under Columns.")
-    problem = rows.is_problem(state)
-    known = export.runs_frame(state) if problem else rows.frame(state)
-    options = options | {"features": recipe.features}
-    sheet = read_table(file, **options).frame
+    as_runs = rows.source(state).optimizes
+    known = export.runs_frame(state) if as_runs else rows.frame(state)
+    sheet = read_table(file, **{**options, "features": recipe.features}).frame
     frame, left = imports.news(sheet, known, recipe.features, recipe.value)
-    if problem:
+    if as_runs:
         return loop.import_results(opened.study, frame, recipe.value) + left
     return edits.add_results(opened.study, frame) + left

@@ -118,7 +118,10 @@ def _selection_since(state: State, key: str) -> Bools:
 def _order(state: State, sort: Any = None, since: Any = "") -> Ints:
     name = sort["colId"].removeprefix(_PREFIX) if sort else None
     ranked = _sorted(state, name, bool(sort and sort["sort"] == "desc"))
-    first, failed = _selection_since(state, str(since))[ranked], pending.points(state).failed
+    chosen = _selection_since(state, str(since))
+    if since == state.revision("selection"):
+        chosen = selection.mask(state)
+    first, failed = chosen[ranked], pending.points(state).failed
     seeds = -1 - np.arange(len(failed))
     return np.concatenate([seeds[~failed], ranked[first], ranked[~first], seeds[failed]])
 

@@ -19,7 +19,9 @@ from lampscope_dashboard.widgets import box, button, folded, icon, note, section
 
 def _on_show(state: State) -> Any:
     now, is_empty = maps.current(state), not len(rows.active(state))
-    flat = {key: each.title for key, each in results.available(state).items() if each.dims == 2}
+    flat = {
+        str(key): each.title for key, each in results.available(state).items() if each.dims == 2
+    }
     titles = {"": maps.steered_title(state), **flat}
     menu = select(
         titles, now.key or "", id="setting-map", sends="show-map", aria_label="Map on show"
