@@ -127,11 +127,13 @@ def fly(opened: OpenWorkspace) -> Started:
     return _start(opened, "auto", "Autopilot", count, count=count)
 
 
-def project(opened: OpenWorkspace) -> Started:
+def project(opened: OpenWorkspace, key: str | None = None) -> Started:
+    """Run the method `key`, or by default the one that is chosen in the sidebar."""
     state = opened.study.now()
-    key, dims, weights, square = (
+    chosen, dims, weights, square = (
         preferences.get(state, name) for name in ("method", "dims", "weights", "precomputed")
     )
+    key = key or chosen
     fitting.check(state, key)
     method = METHODS[key]
     return _start(

@@ -34,6 +34,8 @@ DEFAULTS: dict[str, Any] = {
     "space_result": "",
     "space_views": [],
 }
+#: LAMP is always on offer as the map that is steered, so the menu of methods does not repeat it.
+OFFERED_METHODS = {key: method for key, method in METHODS.items() if key != "lamp"}
 OPTIONS = {
     f"{key}.{option.name}": option for key, method in METHODS.items() for option in method.options
 }
@@ -50,7 +52,7 @@ def check(name: Any, value: Any) -> Any:
     if name in OPTIONS:
         return OPTIONS[name].parse(value)
     if name == "method":
-        return checks.choice(value, "The method", METHODS)
+        return checks.choice(value, "The method", OFFERED_METHODS)
     if name == "best_share":
         return checks.number(value, "The best share", 0.01, 1)
     if not isinstance(value, type(DEFAULTS[name])) or len(json.dumps(value)) > _LONGEST:

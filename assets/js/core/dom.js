@@ -9,7 +9,8 @@ export const count = (number) => number.toLocaleString("en");
 /** A new element. Children that are strings become text, never markup. */
 export function element(tag, attributes = {}, ...children) {
   const made = document.createElement(tag);
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  for (const [name, value] of Object.entries(attributes))
+    made[typeof value === "function" ? "addEventListener" : "setAttribute"](name, value);
   made.append(...children);
   return made;
 }

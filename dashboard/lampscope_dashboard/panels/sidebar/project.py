@@ -14,6 +14,7 @@ from lampscope_dashboard.callbacks import Callbacks, Request
 from lampscope_dashboard.jobs import record
 from lampscope_dashboard.panels import keys
 from lampscope_dashboard.panels.sidebar.settings import Controls
+from lampscope_dashboard.preferences import OFFERED_METHODS
 from lampscope_dashboard.widgets import box, button, folded, icon, note, section, select
 
 
@@ -32,7 +33,10 @@ def _on_show(state: State) -> Any:
             "Map on show", menu, button("Steer this map", id="steer", clicks=True, title=hint)
         )
     reset = button("Reset control points", id="reset-map", clicks=True, disabled=is_empty)
-    return section("Map on show", menu, reset)
+    options = (_option(Controls(state), "lamp", each) for each in METHODS["lamp"].options)
+    cannot = is_empty or bool(record.running(state))
+    fix = button("Keep as a fixed map", id="project-lamp", clicks=True, disabled=cannot)
+    return section("Map on show", menu, reset, folded("With other control points", *options, fix))
 
 
 def _option(controls: Controls, key: str, option: Option) -> Any:
@@ -52,7 +56,7 @@ def _find(state: State) -> Any:
     plain = [_option(controls, key, each) for each in method.options if not each.advanced]
     advanced = [_option(controls, key, each) for each in method.options if each.advanced]
     more = folded("Advanced", *advanced) if advanced else None
-    methods = [(name, each.title, each.family) for name, each in METHODS.items()]
+    methods = [(name, each.title, each.family) for name, each in OFFERED_METHODS.items()]
     parts = [
         controls.select("method", methods, aria_label="Method"),
         box("stack", note(method.summary), *plain, more),
@@ -80,3 +84,4 @@ def connect(callbacks: Callbacks) -> None:
     callbacks.click("steer")(lambda opened: maps.steer(opened.study))
     callbacks.click("reset-map", guard="map")(lambda opened: maps.reset(opened.study))
     callbacks.click("project")(commands.project)
+    callbacks.click("project-lamp")(lambda opened: commands.project(opened, "lamp"))
