@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from msgspec.structs import replace
+
 from lampscope import checks
 from lampscope.errors import LampscopeError
 from lampscope.problems.objective import Objective
@@ -30,9 +32,10 @@ def from_table(
     if set(table.roles) != set(frame.columns):
         raise LampscopeError("A table's roles must name each of its columns, and no others.")
     blob = study.workspace.put_blob(pack_frame(frame))
+    about = _about(table.name, seed, table.credit, table.notes)
     study.put(
         {
-            "about": _about(table.name, seed, table.credit, table.notes),
+            "about": replace(about, orders=dict(table._orders)),
             "recipe": recipe or Recipe.for_table(table),
             "sheets": [Sheet(blob, len(frame), synthetic=False)],
         }

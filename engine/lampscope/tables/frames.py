@@ -39,7 +39,7 @@ def indexed_table(frame: pd.DataFrame, notes: list[str]) -> Parsed:
     limits.check_shape(*frame.shape)
     index = frame.index
     if index.names == [None] and index.equals(pd.RangeIndex(len(frame))):
-        return Parsed(plain_frame(frame, notes))
+        return _with_orders(frame, notes)
     ids = index.set_names(range(index.nlevels)).to_frame(index=False)
     ids.columns = ["index" if name is None else name for name in index.names]
     # A level that was also kept as a column is there already.
@@ -48,8 +48,20 @@ def indexed_table(frame: pd.DataFrame, notes: list[str]) -> Parsed:
     # The user's own columns keep their names where those clash with the index's.
     ids.columns = unique_names([*names, *map(_name, ids.columns)])[len(names) :]
     body = frame.reset_index(drop=True).set_axis(names, axis=1)
-    frame = plain_frame(pd.concat([ids, body], axis=1), notes)
-    return Parsed(frame, dict.fromkeys(frame.columns[: ids.shape[1]], "id"))
+    parsed = _with_orders(pd.concat([ids, body], axis=1), notes)
+    parsed.roles = dict.fromkeys(parsed.frame.columns[: ids.shape[1]], "id")
+    return parsed
+
+
+def _with_orders(frame: pd.DataFrame, notes: list[str]) -> Parsed:
+    """`frame` made plain, which turns a categorical into text, and the orders that this loses."""
+    plain = plain_frame(frame, notes)
+    orders = {
+        name: tuple(map(_text, dtype.categories))
+        for name, dtype in zip(plain.columns, frame.dtypes, strict=True)
+        if getattr(dtype, "ordered", False) and len(dtype.categories) <= limits.MAX_CATEGORIES
+    }
+    return Parsed(plain, orders=orders)
 
 
 def array_table(array: Any, notes: list[str]) -> Parsed:

@@ -89,10 +89,11 @@ class Parsed:
 
     `roles` are those that the format declares. `headless` marks a file whose columns have no
     names, so that only position and content can tell their roles. `heeded` are the options that
-    apply to the format.
+    apply to the format. `orders` has the categories of each ordered categorical, in their order.
     """
 
     frame: pd.DataFrame
     roles: dict[str, Role] = field(default_factory=dict)
     headless: bool = False
     heeded: frozenset[str] = frozenset()
+    orders: dict[str, tuple[str, ...]] = field(default_factory=dict)

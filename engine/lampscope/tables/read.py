@@ -104,7 +104,8 @@ def read_table(
             {"label": label, "value": value, "id": ids, "ignored": ignore, "feature": features},
             notes,
         )
-        table = Table(parsed.frame, roles, notes, path.name if path else "table")
+        name, orders = path.name if path else "table", tuple(parsed.orders.items())
+        table = Table(parsed.frame, roles, notes, name, _orders=orders)
         if not table.features:
             if not (path and projector.is_metadata(path)):
                 raise LampscopeError(_why_no_features(table))

@@ -113,6 +113,7 @@ class Table(HasRoles):
     name: str = "table"
     credit: str = ""
     _scaling: Scaling = field(default="zscore", kw_only=True)
+    _orders: tuple[tuple[str, tuple[str, ...]], ...] = field(default=(), kw_only=True)
 
     @property
     def missing(self) -> int:

@@ -30,10 +30,13 @@ class Record(msgspec.Struct, frozen=True, omit_defaults=True):
 
 
 class About(Record, frozen=True):
+    """`orders` has the categories of each column that came as an ordered categorical."""
+
     title: str
     credit: str
     notes: tuple[str, ...]
     seed: Annotated[int, Meta(ge=0)]
+    orders: dict[str, tuple[str, ...]] = {}
 
 
 class Problem(Record, frozen=True):

@@ -57,7 +57,7 @@ def in_order(codes: Ints, names: list[str], declared: Sequence[str] = ()) -> tup
 
 def declared_order(state: State, name: str | None) -> Sequence[str]:
     """The order that a column of a table came with, if it was an ordered categorical."""
-    return getattr(state.about, "orders", {}).get(name, ())
+    return state.about.orders.get(name or "", ())
 
 
 def of_column(state: State, name: str, column: pd.Series) -> tuple[Ints, list[str]]:

@@ -24,6 +24,10 @@ def read_parquet(data: bytes, options: Options, notes: list[str]) -> Parsed:
         table = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=texts).read()
         table.validate(full=True)
         limits.check_bytes(sum(_text_bytes(chunk) for c in table.columns for chunk in c.chunks))
+        # Reading text as packed forgets which categories were ordered.
+        for j, stored in enumerate(about.schema.to_arrow_schema()):
+            if getattr(stored.type, "ordered", False):
+                table = table.set_column(j, stored, table.column(j).cast(stored.type))
         table = _flat(table)
         limits.check_shape(*table.shape)
         frame = table.to_pandas(date_as_object=False, integer_object_nulls=True)
@@ -63,7 +67,7 @@ def _flat(table: Any) -> Any:
     names: list[str] = []
     columns: list[Any] = []
     for name, column in zip(table.column_names, table.columns, strict=True):
-        if pa.types.is_dictionary(column.type):
+        if pa.types.is_dictionary(column.type) and not column.type.ordered:
             kind = column.type.value_type
             column = column.cast(pa.large_string() if pa.types.is_string(kind) else kind)
         length = _vector_length(column)
