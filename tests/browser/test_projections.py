@@ -3,6 +3,10 @@
 import numpy as np
 import pandas as pd
 
+import stages
+from lampscope.study.maps import maps
+from lampscope.study.runs import pending
+
 
 def project(tab, method, jobs=True, **options):
     tab.set("method", method)
@@ -18,8 +22,8 @@ def test_maps_are_kept_compared_sampled_and_steered(tab):
     legend = tab.page.locator("#convergence .legendtext").all_text_contents()
     assert legend == ["1. Genetic", "mean", "2. Genetic"]
     project(tab, "pdd")
-    tab.click("[data-setting=hulls]")
-    assert tab.js("scene.marks.hulls.length") == 3
+    tab.click("#setting-hulls")
+    assert len(stages.trace(tab, "hull")) == 3
     tab.tab("scores")
     assert "Across, driven by" in tab.text("#scores")
 
@@ -43,12 +47,12 @@ def test_maps_are_kept_compared_sampled_and_steered(tab):
     tab.set("colour", "tears")
     tab.tool("sample-box")
     tab.box("map", 0.4, 0.3, 0.6, 0.6)
-    assert tab.js("scene.seeds.count") == 50
+    assert len(pending.points(tab.state)) == 50
     tab.press("Discard")
     before = tab.places()
     tab.press("Steer this map")
     np.testing.assert_allclose(tab.places(), before, atol=0.1)
-    control = tab.array("scene.map.controls")[0]
+    control = tab.controls[0]
     tab.tool("box")
     tab.drag("map", before[control], before[control] + [0, 12])
     assert (np.abs(tab.places() - before).max(axis=1) > 0.1).mean() > 0.3
@@ -57,13 +61,13 @@ def test_maps_are_kept_compared_sampled_and_steered(tab):
 def test_the_map_moves_during_a_job_and_stop_keeps_the_best(tab):
     tab.open("Digits")
     project(tab, "evolutionary", jobs=False, strategy="paper", n_replicates=100)
-    tab.page.wait_for_function("() => lampscope.scene.live.positions")
-    first = tab.js("scene.live.key")
-    tab.page.wait_for_function("(key) => lampscope.scene.live.key !== key", arg=first)
+    tab.page.wait_for_function("() => lampscope.views.map.meta.isLive")
+    drawn = "String(lampscope.views.map.graph._fullData[0].x)"
+    tab.page.wait_for_function(f"(first) => {drawn} !== first", arg=tab.js(drawn))
     tab.page.wait_for_selector("#convergence .legendtext:has-text('mean')")
     tab.press("Stop")
     assert "was stopped, and its best map kept" in tab.text("#toast")
-    assert tab.js("scene.settings.values.map") == "1"
+    assert maps.current(tab.state).key == "1"
 
 
 def test_a_click_in_the_gallery_adopts_an_optimum(tab):
@@ -93,4 +97,4 @@ def test_a_method_that_cannot_run_says_why_before_it_starts(tab):
     tab.press("Close")
     project(tab, "lda")
     assert "needs classes" in tab.text("#toast")
-    assert tab.js("scene.summary.job") is None
+    assert tab.state.job is None

@@ -60,7 +60,7 @@ def _table(state: State, request: Request) -> Any:
 
 
 def _maps(state: State, request: Request) -> tuple[Any, str]:
-    if request.changed == {"selection"} and not compare.follows_selection(state):
+    if request.changed <= {"selection", "seeds"} and not compare.follows_selection(state):
         return no_update, motion.inks_key(state)
     return charts.packed(compare.figure(state, request.look)), motion.inks_key(state)
 
@@ -81,8 +81,7 @@ def _connect(callbacks: Callbacks) -> None:
     )
     callbacks.drawing("score-table", Output("score-table", "children"), keys=_MAPS)(_table)
     outputs = Output("compare-graph", "figure"), Output("compare-inks", "data")
-    keys = {name: plots.KEYS[name] for name in ("sample", "colour", "selection")} | _MAPS
-    callbacks.drawing("compare", *outputs, keys=keys, sized=True)(_maps)
+    callbacks.drawing("compare", *outputs, keys=plots.KEYS | _MAPS, sized=True)(_maps)
     callbacks.drawing("shepard", Output("shepard-graph", "figure"), keys=_MAPS)(
         lambda state, request: charts.packed(compare.shepard(state, request.look))
     )

@@ -32,9 +32,10 @@ export class Dots extends Plot {
   }
 
   async read() {
+    const up = this.graph.layout.yaxis?.type === "log" ? Math.log10 : Number;
     this.dots = tracesOf(this.graph).flatMap(({ x, y, customdata = [], xaxis, meta }) => {
       const axes = axesOf(this.graph, xaxis?.slice(1));
-      const dot = (row, at) => ({ row, place: axes.toPixels([x[at], y[at]]), radius: meta?.canvas / 2 });
+      const dot = (row, at) => ({ row, place: axes.toPixels([x[at], up(y[at])]), radius: meta?.canvas / 2 });
       return Array.from(customdata, dot).filter(({ place }) => holds(axes, place));
     });
     const painted = this.dots.filter((dot) => dot.radius).reverse();

@@ -161,7 +161,6 @@ def labels(x: Any, y: Any, texts: Iterable[str], position: str, **font: Any) -> 
         text=[wording.literal(text) for text in texts],
         textposition=position,
         textfont=font,
-        cliponaxis=False,
     )
 
 

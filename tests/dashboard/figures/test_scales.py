@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lampscope_dashboard.figures import scales
+from lampscope_dashboard.figures.parts import scales
 
 columns = st.lists(st.floats(allow_nan=True, allow_infinity=False), max_size=30).map(np.array)
 
@@ -31,3 +31,10 @@ def test_a_few_diverged_runs_do_not_flatten_the_rest(kind):
     values = np.append(np.geomspace(1e-3, 1, 97), [1e3, 1e4, 1e5])
     assert np.ptp(scales.numeric(values, kind).places(values[:97])) > 0.3
     assert np.ptp(scales.numeric(values, "linear").places(values[:97])) < 1e-4
+
+
+@pytest.mark.parametrize("kind", ["auto", *scales.KINDS])
+def test_no_scale_magnifies_the_last_digits(kind):
+    values = np.array([0.3] * 45 + [0.1 + 0.2] * 45 + list(range(1, 11)))
+    places = scales.numeric(values, kind).places(values)
+    assert np.ptp(places[:90]) < 1e-6 < np.diff(places[89:]).min()
