@@ -33,9 +33,10 @@ def from_table(
     if set(table.roles) != set(frame.columns):
         raise LampscopeError("A table's roles must name each of its columns, and no others.")
     blob = study.workspace.put_blob(pack_frame(frame))
+    about = _about(table.name, seed, table.credit, table.notes)
     study.put(
         {
-            "about": _about(table.name, seed, table.credit, table.notes),
+            "about": replace(about, orders=dict(table._orders)),
             "recipe": recipe or Recipe.for_table(table),
             "sheets": [Sheet(blob, len(frame), synthetic=False)],
         }
