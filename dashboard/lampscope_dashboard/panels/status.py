@@ -33,7 +33,7 @@ def layout() -> Any:
 def counts(state: State) -> str:
     shown = rows.active(state)
     size = f"{len(shown):,} of {shown.total:,}" if len(shown) < shown.total else f"{len(shown):,}"
-    if rows.is_problem(state):
+    if rows.source(state).optimizes:
         runs = counted(len(state.minima.runs), "run")
         found = f"{diagnosis.tally(state.minima, rows.ranking(state))} from {runs}"
         parts = [f"{len(shown):,} of {found}" if len(shown) < shown.total else found]
@@ -51,7 +51,7 @@ def counts(state: State) -> str:
 
 def notes(state: State) -> list[str]:
     """What a problem's runs found out, or in short what the Columns dialog says of a table."""
-    if rows.is_problem(state):
+    if not state.sheets:
         return rows.source(state).notes() if len(state.minima) else []
     return [*subsample.repeats(state), *sheets.encoder(state).notes]
 
@@ -59,7 +59,7 @@ def notes(state: State) -> list[str]:
 def _facts(state: State) -> list[Any]:
     facts = [tag("Span", counts(state), id="counts")]
     if words := " ".join(notes(state)):
-        dialog = "findings" if rows.is_problem(state) else "columns"
+        dialog = "columns" if state.sheets else "findings"
         facts.append(button(words, css="link notes", title=words, do="dialog", args=dialog))
     return facts
 
