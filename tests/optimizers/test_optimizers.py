@@ -182,7 +182,7 @@ def test_evaluate_only_moves_nothing():
 
 def test_menus_and_estimates_follow_the_objective():
     plain, bird = hill_objective(False, False), ls.objective("bird")
-    assert list(optimizers_for(bird)) == list(OPTIMIZERS)
+    assert list(optimizers_for(bird)) == [key for key in OPTIMIZERS if key != "slsqp"]
     assert list(optimizers_for(plain)) == ["auto", "l-bfgs-b", "nelder-mead", "cobyqa", "none"]
     assert typical_evaluations(plain, RunSettings("none")) == 1
     assert typical_evaluations(plain, RunSettings(max_evaluations=5)) == 5

@@ -13,8 +13,9 @@ import numpy as np
 from lampscope.arrays import Floats, as_matrix
 from lampscope.errors import LampscopeError, quoted
 from lampscope.execution.dispatch import Dispatch, Group, Where
-from lampscope.optimizers.local import RunSettings
-from lampscope.optimizers.run import Runs
+from lampscope.optimizers.findings import GRADIENT_DISAGREES, describe_broken
+from lampscope.optimizers.local import RunSettings, chosen_method
+from lampscope.optimizers.run import Run, Runs
 from lampscope.problems.objective import Objective
 from lampscope.progress import Callback, Progress
 
@@ -94,11 +95,12 @@ def minimize(
     Parameters
     ----------
     f : Objective
+        What to optimize, with its bounds and constraints.
     starts : array of shape (n, dims) or (dims,), or DataFrame
         An array is clipped and rounded into the space. A frame has the parameters' columns.
     method : str, default "auto"
-        "quasi-newton", "levenberg-marquardt", "l-bfgs-b", "nelder-mead" or "cobyqa", or "none" to
-        evaluate the starts only.
+        "quasi-newton", "levenberg-marquardt", "l-bfgs-b", "slsqp", "nelder-mead" or "cobyqa", in
+        any case, or "none" to evaluate the starts only. "auto" chooses by the objective.
     max_evaluations : int, optional
         The most calls of `f` in each run; by default 10,000 + 2,000 × dims.
     time_limit : float, optional
@@ -126,21 +128,40 @@ def minimize(
     """
     settings = RunSettings(method, max_evaluations, time_limit, tol)
     starts = _points(f, starts, "starts")
+    chosen_method(f, settings)  # Refuses one that would ignore the constraints.
     finished: Group = []
     best, stop = math.nan, False
     with closing(run_batch(f, starts, settings, executor=executor)) as groups:
         for group in groups:
             for index, run in group:
+                if run.findings.misdeclared and not finished:
+                    raise LampscopeError(run.message)
                 finished.append((index, run))
                 if callback and not stop:
-                    best = f._ranking.best([best, run.value])
+                    best = f._ranking.best([best, run.value]) if run.feasible else best
                     progress = Progress(len(finished), run.value, best, len(starts), "local runs")
                     stop = bool(callback(progress))
             if stop:
                 break
     if finished and all(run.status == "failed" for _, run in finished):
         warnings.warn(f"Every run failed. {finished[0][1].message}", stacklevel=2)
+    elif doubt := _doubt([run for _, run in finished]):
+        warnings.warn(doubt, stacklevel=2)
     return Runs(finished, f.space.dims)
+
+
+def _doubt(runs: list[Run]) -> str:
+    """What nobody should overlook who reads only the values."""
+    if any(run.findings.gradient_disagrees for run in runs):
+        return GRADIENT_DISAGREES
+    searched = [run for run in runs if run.status not in ("failed", "evaluated")]
+    if searched and not any(run.feasible for run in searched):
+        nearest = min(searched, key=lambda run: run.violation)
+        place, broken = quoted(nearest.x.tolist()), describe_broken(nearest.findings)
+        return f"No run is feasible. The nearest ends at {place}. {broken}"
+    if searched and all(run.status == "stalled" for run in searched):
+        return f"Every run stalled. {searched[0].message}"
+    return ""
 
 
 def evaluate(objective: Objective, X: Any, *, executor: Where = None) -> Floats:

@@ -3,35 +3,36 @@
 import math
 import threading
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numba import types
 
 from lampscope.arrays import Floats, Ints
-from lampscope.errors import LampscopeError
 from lampscope.optimizers import quasi_newton as qn
-from lampscope.optimizers.evaluator import Evaluator
+from lampscope.optimizers.evaluator import Evaluator, any_direction, natural_scale
 from lampscope.optimizers.run import (
     BAD_GRADIENT,
     TRACE_POINTS,
+    Limits,
     Run,
     Status,
     bad_value,
     out_of_evaluations,
     out_of_time,
 )
-from lampscope.problems.function import Outcome
+from lampscope.optimizers.verdict import parabola
 from lampscope.problems.native import FORMULA
 from lampscope.problems.objective import Objective
 
 _VECTOR, _MATRIX = types.float64[::1], types.float64[:, ::1]
 _FORMULA = types.FunctionType(FORMULA)
 _SIGNATURES: dict[Any, tuple[Any, ...]] = {
-    qn.values: (_FORMULA, _MATRIX, _VECTOR, _VECTOR),
+    qn.values: (_FORMULA, _MATRIX, _VECTOR, _MATRIX),
     qn.descend: (
-        *(_FORMULA, types.boolean, types.float64, _MATRIX, types.int64, types.int64[::1]),
-        *(_MATRIX, _MATRIX, types.float64[:, :, ::1], _MATRIX, _MATRIX, _VECTOR),
+        *(_FORMULA, types.boolean, types.float64, _MATRIX, types.int64, types.float64),
+        *(types.int64[::1], _MATRIX, _MATRIX, types.float64[:, :, ::1], _MATRIX, _MATRIX, _VECTOR),
     ),
 }
 _compiling = threading.Lock()
@@ -52,24 +53,22 @@ def values(formula: Any, X: Floats) -> Floats:
     """The formula at each row, and NaN where it raises."""
     kernel, out = ready(qn.values, formula), np.full(len(X), np.nan)
     try:
-        kernel(formula, X, out, np.empty(X.shape[1]))
+        kernel(formula, X, out, np.empty((1, X.shape[1])))
     except Exception:
         if len(X) > 1:
             return np.concatenate([values(formula, half) for half in np.array_split(X, 2)])
     return out
 
 
-def descend(
-    objective: Objective, starts: Floats, budget: int, halt: Ints, seconds: float | None = None
-) -> list[Run]:
+def descend(objective: Objective, starts: Floats, limits: Limits, halt: Ints) -> list[Run]:
     """Quasi-Newton runs from `starts`, with integers and categories held at the first start's.
 
-    Setting `halt[0]` ends them, and so does the end of `seconds`. An exception in a user's
+    Setting `halt[0]` ends them, and so does the time limit. An exception in a user's
     function passes through.
     """
     formula, space = objective._function.native, objective.space
     kernel, exact = ready(qn.descend, formula), bool(objective._function.gradient)
-    began = time.perf_counter()
+    began, (budget, seconds, tol) = time.perf_counter(), limits
     low, high = np.where(space.discrete, starts[0], space.bounds.T)
     box = np.array([space.origin, np.where(space.free, space.span, 0.0), space.log, low, high])
     points = np.clip(space.to_unit(starts), 0.0, 1.0)
@@ -80,7 +79,7 @@ def descend(
     try:
         if alarm:
             alarm.start()
-        settings = formula, exact, objective._ranking.sign, box, budget, halt
+        settings = formula, exact, objective._ranking.sign, box, budget, tol or 0.0, halt
         kernel(*settings, points, results, traces, work, pairs, weights)
     finally:
         if alarm:
@@ -106,15 +105,43 @@ def descend(
 def quasi_newton(evaluator: Evaluator) -> None:
     """The kernel's part in a run that also searches integers or categories."""
     evaluator.check_budget()
-    before, limit = evaluator.evaluations, evaluator.time_limit
+    budget, limit, tol = evaluator.limits
     seconds = limit and max(limit - evaluator.seconds, 1e-6)
-    start, budget = evaluator.best_x[None], evaluator.budget - before
-    (run,) = descend(evaluator.objective, start, budget, evaluator.halt, seconds)
-    evaluator.evaluations += run.evaluations
-    if run.status == "failed":
-        evaluator.last_x = run.x
-        raise LampscopeError(run.message)
-    trace = [(before + used, value) for used, value in run.trace.tolist()]
-    evaluator.offer(run.x, Outcome(run.value, None, {}), trace)
+    left, start = Limits(budget - evaluator.evaluations, seconds, tol), evaluator.best.x
+    (run,) = descend(evaluator.objective, start[None], left, evaluator.halt)
+    evaluator.resume(start, run)
     if run.status == "budget":
         evaluator.run_out()
+
+
+def checked(
+    objective: Objective, starts: Floats, runs: list[Run], limits: Limits
+) -> tuple[list[Run], list[int]]:
+    """Make the quick check of `verdict.parabola` on many runs, and list those left in doubt."""
+    space, function, sign = objective.space, objective._function, objective._ranking.sign
+    places = np.ones(1) if function.gradient else parabola.PLACES
+    ended = [k for k, run in enumerate(runs) if run.status == "converged"]
+    doubtful = [k for k in ended if runs[k].evaluations + len(places) > limits.evaluations]
+    if not (ended := [k for k in ended if k not in doubtful]):
+        return runs, doubtful
+    X, costs = np.array([runs[k].x for k in ended]), sign * np.array([runs[k].value for k in ended])
+    U, scale = space.to_unit(X), natural_scale(space, X)
+    steps = parabola.within(U, parabola.STEP * scale * any_direction(space.dims), scale)
+    probes = space.from_unit(U[:, None] + places[:, None] * steps[:, None]).reshape(-1, space.dims)
+    found, slopes = np.empty(len(probes)), np.empty_like(probes)
+    ready(qn.values, function.native)(function.native, probes, found, slopes)
+    rises = sign * found.reshape(len(X), -1) - costs[:, None]
+    is_plain = np.abs(U - space.to_unit(starts[ended])) >= parabola.UNMOVED * scale
+    if function.gradient:
+        # The gradient is 0 at these ends, unless it presses on a bound, which it may do wrongly.
+        with np.errstate(invalid="ignore"):
+            end_slopes = sign * np.einsum("ij,ij->i", slopes, probes - X)
+            rises = parabola.from_slopes(rises[:, 0], 0.0, end_slopes)
+        is_plain &= steps != 0
+    is_shown = parabola.is_foot(rises, costs, space.dims, limits.tol)
+    is_shown &= is_plain[:, space.free].all(axis=1) & (not function.noise)
+    runs = list(runs)
+    for k in ended:
+        runs[k] = replace(runs[k], evaluations=runs[k].evaluations + len(places))
+        runs[k].trace[-1, 0] = runs[k].evaluations
+    return runs, doubtful + [k for k, shown in zip(ended, is_shown, strict=True) if not shown]

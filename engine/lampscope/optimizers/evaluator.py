@@ -2,185 +2,314 @@
 
 import math
 import time
-from collections.abc import Callable
-from typing import NoReturn
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, NoReturn
 
+import msgspec
 import numpy as np
 
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError
+from lampscope.optimizers.findings import Findings, warning
 from lampscope.optimizers.run import (
     BAD_GRADIENT,
     TRACE_POINTS,
+    Limits,
     Run,
     Status,
     bad_value,
     out_of_evaluations,
     out_of_time,
 )
+from lampscope.problems.constraints import Constraints, Feasibility, Misdeclared
 from lampscope.problems.function import Function, Outcome
 from lampscope.problems.objective import Objective
+from lampscope.problems.space import Space
+
+# As a share of each range. SciPy's own first steps go to the walls, where models often fail.
+_FIRST_STEP = 0.1
+_MOST_NUMBERS_KEPT = 1 << 19
+_NONE = np.empty(0)
 
 
 class BudgetSpent(Exception):
     """The budget is used up. Raised through the optimizer, to end it wherever it is."""
 
 
+class Point(NamedTuple):
+    """An evaluated point: its coordinates `x`, and its free parameters `u` in the unit cube."""
+
+    x: Floats
+    u: Floats
+    outcome: Outcome
+    cost: float
+    margins: Floats
+
+    @property
+    def rows(self) -> Floats:
+        """All that has slopes and noise: the cost, then the margins, then the residuals."""
+        residuals = self.outcome.residuals
+        return np.concatenate(
+            [[self.cost], self.margins, _NONE if residuals is None else residuals]
+        )
+
+
 class Evaluator:
     """Optimizers minimise `cost(u)`, with u the free real parameters in the unit cube.
 
-    They return nothing: the result is the best point that they asked about.
+    They begin at `start()`, and return nothing: the result is the best point that they asked about.
     """
 
     def __init__(
-        self,
-        objective: Objective,
-        function: Function,
-        budget: int,
-        time_limit: float | None,
-        halt: Ints,
+        self, objective: Objective, function: Function, limits: Limits, halt: Ints
     ) -> None:
-        self.objective, self.function, self.space = objective, function, objective.space
-        self.budget, self.time_limit, self.halt = budget, time_limit, halt
-        self.ranking = objective._ranking
+        self.objective, self.limits, self.halt = objective, limits, halt
+        self.space, self.ranking = objective.space, objective._ranking
         self.free = np.flatnonzero(self.space.free)
-        #: The step of a finite difference. Printed numbers need a longer one.
-        self.difference = 1e-8
-        self.evaluations = 0
-        self.best_x = self.last_x = np.empty(0)
-        self.best = self._last = Outcome(math.nan, None, {})
+        self.budget, self.evaluations = limits.evaluations, 0
+        #: Evaluations that are kept back, to repeat the last one.
+        self.reserve = 0
+        #: How far an optimizer should look at first.
+        self.first_step = _FIRST_STEP
+        self.uses_derivative = objective._function.has_derivative
+        self.findings = Findings()
+        self.first = self.best = Point(_NONE, _NONE, Outcome(math.nan, None, {}), math.nan, _NONE)
+        self.last_x = _NONE
+        #: The constraints, how far each may be missed, and the noise of each of a point's `rows`.
+        #: Their number is known from the first evaluation on.
+        self.sides = Constraints(self.space).sides(())
+        self.tolerance = self.noise = _NONE
+        #: For rough values, the step of a central difference along each parameter.
+        self.steps = _NONE
+        #: The least share of the cost that its noise has been, as it is with significant digits.
+        self.relative_noise = 1e-2
+        self.jacobians: dict[bytes, Floats] = {}
+        self._function = function
+        self._known: dict[bytes, Point] = {}
         self._trace: list[tuple[float, float]] = []
-        self._began = time.perf_counter()
-        self._slowest = 0.0
-        self._first = math.nan
+        self._began, self._slowest = time.perf_counter(), 0.0
         self._origin, self._span = self.space.origin[self.free], self.space.span[self.free]
         self._low, self._high = self.space.bounds[self.free].T
         self._log = self.space.log[self.free]
-        self._anchor = (self.best_x, self.best_x)
+        self._anchor = self.best
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._began
 
     @property
-    def best_cost(self) -> float:
-        return self.ranking.cost(self.best.value)
+    def rough(self) -> bool:
+        return bool(self.findings.roughness)
 
-    def evaluate(self, x: Floats) -> Outcome:
-        """The outcome at the coordinates `x`. Asking again for the last or the best is free."""
-        for known, outcome in ((self.last_x, self._last), (self.best_x, self.best)):
-            if x.tobytes() == known.tobytes():
-                return outcome
-        if self.evaluations:
-            self.check_budget()
-        began = time.perf_counter()
-        self.evaluations += 1
-        self.last_x = x
-        self._last = outcome = self.function.outcome(x)
-        self._slowest = max(self._slowest, time.perf_counter() - began)
-        cost = self.ranking.cost(outcome.value)
-        if self.evaluations == 1:
-            self._first = outcome.value
-        # Once a run has a foothold, the worst infinity only marks a place to keep out of.
-        if not math.isfinite(cost) and not (cost == math.inf and self.evaluations > 1):
-            raise LampscopeError(bad_value(outcome.value))
-        self.offer(x, outcome, [(self.evaluations, outcome.value)])
-        return outcome
-
-    def check_budget(self) -> None:
-        if self.evaluations >= self.budget or self._late():
-            self.run_out()
-
-    def run_out(self) -> NoReturn:
-        late = self.evaluations < self.budget and self._late()
-        raise BudgetSpent(out_of_time(self.time_limit) if late else out_of_evaluations(self.budget))
-
-    def offer(self, x: Floats, outcome: Outcome, trace: list[tuple[float, float]]) -> None:
-        """Keep `x`, and the trace that led there, if it is the best so far."""
-        if self.ranking.prefers(outcome.value, self.best.value):
-            self._trace += [row for row in trace if self.ranking.prefers(row[1], self.best.value)]
-            self.best_x, self.best = x, outcome
+    def note(self, **found: Any) -> None:
+        self.findings = msgspec.structs.replace(self.findings, **found)
 
     def start(self) -> Floats:
         """The best point so far as u. Until the next call, the other parameters keep its values."""
-        u = np.clip(self.space.to_unit(self.best_x)[self.free], 0.0, 1.0)
-        self._anchor = (u.copy(), self.best_x)
-        return u
+        self._anchor = self.best
+        return self.best.u.copy()
 
-    def point(self, u: Floats) -> Floats:
+    def cost(self, u: Floats) -> float:
+        return self.at(u).cost
+
+    def probe(self, u: Floats, distance: float) -> float:
+        """The cost for a check, which is infinite where a constraint is broken.
+
+        A failure far from the end is no reason to lose the run, so that is infinite too.
+        """
+        try:
+            point = self.at(u)
+        except BudgetSpent:
+            raise
+        except Exception:
+            if distance < 0.01:
+                raise
+            return math.inf
+        return math.inf if self.feasibility(point).violation else point.cost
+
+    def at(self, u: Floats, fresh: bool = False) -> Point:
+        u = np.minimum(np.maximum(u, 0.0), 1.0)
         real = self._origin + self._span * u
         np.exp(real, out=real, where=self._log)
         real = np.where(u <= 0, self._low, np.where(u >= 1, self._high, real))
         real = np.minimum(np.maximum(real, self._low), self._high)
-        anchor, x = self._anchor[0], self._anchor[1].copy()
-        x[self.free] = np.where(u == anchor, x[self.free], real)
-        return x
+        x = self._anchor.x.copy()
+        x[self.free] = np.where(u == self._anchor.u, x[self.free], real)
+        return self.evaluate(x, u, fresh)
 
-    def outcome(self, u: Floats) -> Outcome:
-        return self.evaluate(self.point(u))
+    def evaluate(self, x: Floats, u: Floats | None = None, fresh: bool = False) -> Point:
+        """The point at the coordinates `x`. Asking again is free, unless it must be `fresh`."""
+        key = x.tobytes()
+        point = None if fresh else self._known.get(key)
+        if point is None:
+            if self.evaluations:
+                self.check_budget()
+            self.evaluations += 1
+            self.last_x = x
+            began = time.perf_counter()
+            outcome = self._function.outcome(x)
+            self._slowest = max(self._slowest, time.perf_counter() - began)
+            point = self.take(x, outcome, u)
+        elif self.prefers(point, self.best):
+            self.best = point
+        return point
 
-    def cost(self, u: Floats) -> float:
-        return self.ranking.cost(self.outcome(u).value)
+    def take(self, x: Floats, outcome: Outcome, u: Floats | None = None) -> Point:
+        """Make a point of an outcome, and keep it as the best if it is."""
+        cost, is_first = self.ranking.cost(outcome.value), not len(self.first.x)
+        if is_first:
+            self.first = self.first._replace(outcome=outcome)
+        # Once a run has a foothold, the worst infinity only marks a place to keep out of.
+        if not math.isfinite(cost) and (is_first or cost != math.inf):
+            raise LampscopeError(bad_value(outcome.value))
+        if is_first and outcome.constraints:
+            self.sides = self.objective._constraints.sides(outcome.constraints)
+            self.tolerance = self.sides.tolerance
+        if u is None:
+            u = np.clip(self.space.to_unit(x)[self.free], 0.0, 1.0)
+        point = Point(x, u, outcome, cost, self._margins(outcome, is_first))
+        if is_first:
+            self.first, self.noise = point, np.zeros(len(point.rows))
+        if len(self._known) * (len(x) + len(self.noise) + 50) > _MOST_NUMBERS_KEPT:
+            self._known = {self.best.x.tobytes(): self.best}
+        self._known[x.tobytes()] = point
+        if self.prefers(point, self.best):
+            self.best = point
+            if not self.feasibility(point).violation:
+                self._trace.append((self.evaluations, outcome.value))
+        return point
 
-    def gradient(self, u: Floats, difference: float | None = None) -> Floats:
-        """Of the cost along u: from the user's gradient, or else by forward differences."""
-        residuals = self.outcome(u).residuals
-        if residuals is not None:
-            return 2.0 * residuals @ self.jacobian(u)
-        if not self.function.gradient:
-            return differences(self.cost, u, difference or self.difference)
-        return self.ranking.cost(self._given_slopes(u))
+    def resume(self, start: Floats, run: Run) -> None:
+        """Take over a run that the kernel has made from `start`."""
+        if not self.evaluations:
+            self._began -= run.seconds
+            self.take(start, Outcome(run.start_value, None, {}))
+        self._trace += (run.trace + np.array([self.evaluations, 0])).tolist()
+        self.evaluations += run.evaluations
+        self.last_x = run.x
+        if run.status == "failed":
+            raise LampscopeError(run.message)
+        self.take(run.x, Outcome(run.value, None, {}))
 
-    def jacobian(self, u: Floats) -> Floats:
-        """Of the residuals along u: (residuals, len(u))."""
-        if not self.function.gradient:
-            return differences(lambda v: self.outcome(v).residuals, u, self.difference).T
-        return self._given_slopes(u)
+    def derivative(self, point: Point) -> Floats:
+        """The user's own slopes, along u."""
+        began = time.perf_counter()
+        slopes = self._function.derivative(point.x, point.outcome)[:, self.free]
+        self._slowest = max(self._slowest, time.perf_counter() - began)
+        if np.isnan(slopes).any():
+            self.last_x = point.x
+            raise LampscopeError(BAD_GRADIENT)
+        # Kept finite, or sums over them would be NaN.
+        stretch = self._span * np.where(self._log, point.x[self.free], 1.0)
+        return np.clip(slopes, -1e100, 1e100) * stretch
+
+    def feasibility(self, point: Point) -> Feasibility:
+        if not len(point.margins):
+            return Feasibility()
+        return self.sides.judge(point.margins, self.tolerance)
+
+    def prefers(self, point: Point, other: Point) -> bool:
+        violations = self.feasibility(point).violation, self.feasibility(other).violation
+        return self.ranking.prefers(point.outcome.value, other.outcome.value, *violations)
+
+    def least_gain(self, cost: float, share: float = 1e-11) -> float:
+        """A gain no larger is not worth a step: it is noise, within `tol`, or this share."""
+        allowed = 0.0 if self.rough else share * abs(cost)
+        if (tol := self.limits.tol) is not None:
+            allowed = tol * max(abs(cost), 1.0)
+        return max(allowed, float(self.noise[0]))
+
+    def scale(self) -> Floats:
+        return natural_scale(self.space, self.best.x)[self.free]
+
+    @contextmanager
+    def aside(self, point: Point) -> Iterator[None]:
+        """Work from `point` as if it were the best. Afterwards the better of the two ends stays."""
+        home, self.best = self.best, point
+        try:
+            yield
+        finally:
+            if not self.prefers(self.best, home):
+                self.best = home
+
+    def check_budget(self) -> None:
+        if self.evaluations + self.reserve >= self.budget or self._late():
+            self.run_out()
+
+    def run_out(self) -> NoReturn:
+        late = self.evaluations + self.reserve < self.budget and self._late()
+        limit = self.limits.seconds
+        raise BudgetSpent(out_of_time(limit) if late else out_of_evaluations(self.budget))
 
     def finish(self, status: Status, message: str = "") -> Run:
-        failed = status == "failed"
-        trace = self._trace if failed else [*self._trace, (self.evaluations, self.best.value)]
-        if len(trace) > 1 and trace[-1] == trace[-2]:
-            trace = trace[:-1]
-        chosen = np.linspace(0, len(trace) - 1, min(len(trace), TRACE_POINTS)).round().astype(int)
+        best, first = self.best.outcome, self.first.outcome.value
+        trace = np.array(self._trace, dtype=np.float64).reshape(-1, 2)
+        if status == "failed":
+            cost = (self.evaluations, self.seconds)
+            found = Findings(misdeclared=self.findings.misdeclared)
+            x = self.last_x.copy()
+            return Run(x, math.nan, first, *cost, status, message, {}, _thin(trace), 0.0, found)
+        violation, broken = self.feasibility(self.best)
+        self.note(broken=broken)
+        # Side trips, and lucky values of a noisy function, are no part of the way down.
+        costs = np.maximum(np.minimum.accumulate(self.ranking.cost(trace[:, 1])), self.best.cost)
+        trace[:, 1] = self.ranking.cost(costs)
+        trace = np.vstack([trace[trace[:, 0] < self.evaluations], (self.evaluations, best.value)])
         return Run(
-            x=(self.last_x if failed else self.best_x).copy(),
-            value=math.nan if failed else self.best.value,
-            start_value=self._first,
+            x=self.best.x.copy(),
+            value=best.value,
+            start_value=first,
             evaluations=self.evaluations,
             seconds=self.seconds,
             status=status,
-            message=message,
-            extras={} if failed else self.best.extras,
-            trace=np.array(trace, dtype=np.float64).reshape(-1, 2)[chosen],
+            message=f"{message} {warning(self.findings)}".strip(),
+            extras=best.extras,
+            trace=_thin(trace),
+            violation=violation,
+            findings=self.findings,
         )
+
+    def _margins(self, outcome: Outcome, is_first: bool) -> Floats:
+        if not len(self.tolerance):
+            return _NONE
+        if not outcome.constraints:  # The value is infinite.
+            return np.full(len(self.tolerance), -np.inf)
+        if not is_first:
+            rules, first = self.objective._constraints.rules, self.first.outcome.constraints
+            for rule, now, then in zip(rules, outcome.constraints, first, strict=True):
+                if len(now) != len(then):
+                    raise Misdeclared(
+                        f'The constraint "{rule.name}" gave {len(then)} values, then {len(now)}.'
+                    )
+        return self.sides.margins(outcome.constraints)
 
     def _late(self) -> bool:
         # An evaluation that cannot end in time is not begun, or it would be taken for a hang.
-        return bool(self.halt[0]) or self.seconds + self._slowest > (self.time_limit or math.inf)
-
-    def _given_slopes(self, u: Floats) -> Floats:
-        x = self.point(u)
-        outcome = self.evaluate(x)
-        began = time.perf_counter()
-        slopes = self.function.derivative(x, outcome)[..., self.free]
-        slopes = slopes[0] if outcome.residuals is None else slopes
-        self._slowest = max(self._slowest, time.perf_counter() - began)
-        if np.isnan(slopes).any():
-            raise LampscopeError(BAD_GRADIENT)
-        # Kept finite, or sums over them would be NaN.
-        return np.clip(slopes, -1e100, 1e100) * self._span * np.where(self._log, x[self.free], 1.0)
+        limit = self.limits.seconds or math.inf
+        needed = self._slowest + min(self.reserve * self._slowest, limit / 4)
+        return bool(self.halt[0]) or self.seconds + needed > limit
 
 
-def differences(f: Callable[[Floats], object], u: Floats, step: float) -> Floats:
-    """Row i is ∂f/∂u[i]. It steps backwards where a bound or an infinite value is in the way."""
-    here = np.asarray(f(u), dtype=np.float64)
-    slopes = np.zeros((len(u), *here.shape))
-    for i in range(len(u)):
-        for to in (u[i] + step, u[i] - step):
-            v = u.copy()
-            v[i] = to
-            if 0.0 <= to <= 1.0 and np.isfinite(there := np.asarray(f(v), np.float64)).all():
-                slopes[i] = (there - here) / (to - u[i])
-                break
-    return slopes
+def _thin(trace: Floats) -> Floats:
+    return trace[np.linspace(0, len(trace) - 1, min(len(trace), TRACE_POINTS)).round().astype(int)]
+
+
+def natural_scale(space: Space, X: Floats) -> Floats:
+    """1 for each coordinate, or less where its range is far wider than its present size.
+
+    Small steps are shares of this. Generous bounds would otherwise make them coarse.
+    """
+    size = 30 * np.maximum(np.abs(X), 1.0)
+    return np.where(space.log, 1.0, size / np.maximum(space.span, size))
+
+
+def any_direction(count: int, draw: int = 0) -> Floats:
+    """A direction that favours no axis or diagonal, and is the same each time for each `draw`."""
+    numbers = np.random.default_rng(draw).uniform(-0.5, 0.5, count)
+    return numbers + np.copysign(0.5, numbers)
+
+
+def inwards(u: Floats) -> Floats:
+    """Such a direction that leads away from the nearer bounds."""
+    return np.copysign(any_direction(len(u)), 0.5 - u)

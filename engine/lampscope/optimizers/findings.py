@@ -30,6 +30,8 @@ class Findings(msgspec.Struct, frozen=True, omit_defaults=True):
     stall: Stall = ""
     kink: bool = False
     gradient_disagrees: bool = False
+    #: The run failed on a limit or a constraint that does not fit the function, as all others will.
+    misdeclared: bool = False
 
     @property
     def at_wall(self) -> bool:
@@ -78,15 +80,18 @@ def describe_roughness(findings: Findings) -> str:
     return _ROUGHNESS.get(findings.roughness, "").format(findings.noise)
 
 
+def describe_broken(findings: Findings) -> str:
+    amounts = ", ".join(f"{name} by {amount:.3g}" for name, amount in findings.broken[:5])
+    more = f", and {len(findings.broken) - 5} more" if len(findings.broken) > 5 else ""
+    return f"It breaks {amounts}{more}." if amounts else ""
+
+
 def warning(findings: Findings) -> str:
     """Only what went wrong, for the run's message."""
     sentences = []
     if findings.stall:
         sentences += [_STALLS[findings.stall], describe_roughness(findings)]
-    if findings.broken:
-        amounts = ", ".join(f"{name} by {amount:.3g}" for name, amount in findings.broken[:5])
-        more = f", and {len(findings.broken) - 5} more" if len(findings.broken) > 5 else ""
-        sentences.append(f"It breaks {amounts}{more}.")
+    sentences.append(describe_broken(findings))
     if findings.gradient_disagrees:
         sentences.append(GRADIENT_DISAGREES)
     return " ".join(filter(None, sentences))

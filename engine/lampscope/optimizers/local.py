@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,10 +11,17 @@ from lampscope.errors import LampscopeError, explain, quoted
 from lampscope.optimizers.catalog import OPTIMIZERS
 from lampscope.optimizers.discrete import improve_discrete
 from lampscope.optimizers.evaluator import BudgetSpent, Evaluator
-from lampscope.optimizers.run import Run
+from lampscope.optimizers.noise import first_look, repeat_best
+from lampscope.optimizers.run import Limits, Run, Status
+from lampscope.optimizers.verdict.judge import judge
+from lampscope.optimizers.verdict.survey import MOST_PARAMETERS
+from lampscope.problems.constraints import Misdeclared
 from lampscope.problems.function import Function
 from lampscope.problems.objective import Objective
 from lampscope.problems.parameter import checked_time, is_number
+
+# With fewer evaluations than this, measuring the noise would leave none to use it.
+_LEAST_TO_MEASURE = 20
 
 
 @dataclass(frozen=True)
@@ -43,13 +51,24 @@ class RunSettings:
             object.__setattr__(self, "max_evaluations", int(most))
         object.__setattr__(self, "time_limit", checked_time(self.time_limit))
 
+    def limits(self, dims: int) -> Limits:
+        return Limits(self.budget(dims), self.time_limit, self.tol)
+
     def budget(self, dims: int) -> int:
         """The most evaluations. Without a budget, a generous one ends runs that never settle."""
         return self.max_evaluations or 10_000 + 2_000 * dims
 
 
 def chosen_method(objective: Objective, settings: RunSettings) -> str:
-    """The key of the optimizer that will really run."""
+    """The key of the optimizer that sets out. One that would ignore constraints is refused."""
+    if objective._constraints:
+        if not OPTIMIZERS[settings.method].constraints:
+            able = ", ".join(key for key in OPTIMIZERS if OPTIMIZERS[key].constraints)
+            raise LampscopeError(
+                f"The optimizer {quoted(settings.method)} cannot honour constraints; "
+                f"choose from {able}."
+            )
+        return "slsqp" if settings.method == "auto" else settings.method
     if settings.method == "auto" and objective._function.residuals:
         return "levenberg-marquardt"
     if settings.method in ("auto", "quasi-newton"):
@@ -89,49 +108,109 @@ def run_one(
     `wrap(function)`. The run depends on nothing but its start and their answers.
     """
     halt = np.zeros(1, np.int64) if halt is None else halt
-    improve, budget = prepare(objective, settings), settings.budget(objective.space.dims)
+    prepare(objective, settings)
+    limits = settings.limits(objective.space.dims)
     try:
         if descends_in_kernel(objective, settings):
-            from lampscope.optimizers.compiled import descend
-
-            return descend(objective, start[None], budget, halt, settings.time_limit)[0]
+            return run_many(objective, start[None], settings, halt)[0]
         with objective._function.run(halt) as function:
-            function = wrap(function) if wrap else function
-            evaluator = Evaluator(objective, function, budget, settings.time_limit, halt)
-            return _run(evaluator, start, improve)
+            evaluator = Evaluator(objective, wrap(function) if wrap else function, limits, halt)
+            return _run(evaluator, settings, start)
     except Exception as error:
         return Run.lost(start, error)
 
 
 def run_many(objective: Objective, starts: Floats, settings: RunSettings, halt: Ints) -> list[Run]:
     """Runs that descend in the kernel, in one call of it. What the objective raises passes."""
-    from lampscope.optimizers.compiled import descend
+    from lampscope.optimizers import compiled
 
-    return descend(objective, starts, settings.budget(objective.space.dims), halt)
+    limits = settings.limits(objective.space.dims)
+    runs = compiled.descend(objective, starts, limits, halt)
+    if objective.builtin:  # Those are known to be exact, with the right gradients.
+        return runs
+    runs, doubtful = compiled.checked(objective, starts, runs, limits)
+    for k in doubtful:
+        evaluator = Evaluator(objective, objective._function, limits, halt)
+        evaluator.resume(starts[k], runs[k])
+        runs[k] = _run(evaluator, settings)
+    return runs
 
 
-def prepare(objective: Objective, settings: RunSettings) -> Callable[[Evaluator], None] | None:
-    """The optimizer, imported and compiled, so that neither counts against a time limit."""
+def prepare(objective: Objective, settings: RunSettings) -> None:
+    """Import and compile the optimizer, so that neither counts against a time limit."""
     method = chosen_method(objective, settings)
+    OPTIMIZERS[method].load()
     if (formula := objective._function.native) and method == "quasi-newton":
         from lampscope.optimizers import compiled, quasi_newton
 
         compiled.ready(quasi_newton.descend, formula)
-    return OPTIMIZERS[method].load()
 
 
-def _run(evaluator: Evaluator, start: Floats, improve: Callable[[Evaluator], None] | None) -> Run:
+def _run(evaluator: Evaluator, settings: RunSettings, start: Floats | None = None) -> Run:
+    """From `start`, or else from where the kernel has ended."""
+    status: Status
+    message = ""
     try:
-        evaluator.evaluate(start)
-        if improve is None:
-            return evaluator.finish("evaluated")
-        # Real and discrete parameters take turns, until the discrete ones stay where they are.
-        while True:
-            if len(evaluator.free):
-                improve(evaluator)
-            if not improve_discrete(evaluator):
-                return evaluator.finish("converged")
-    except BudgetSpent as reason:
-        return evaluator.finish("budget", str(reason))
+        try:
+            status = _descend(evaluator, settings, start)
+        except BudgetSpent as reason:
+            status, message = "budget", str(reason)
+        if evaluator.findings.roughness == "random":
+            repeat_best(evaluator)
     except (Exception, SystemExit) as error:
+        evaluator.note(misdeclared=isinstance(error, Misdeclared))
         return evaluator.finish("failed", explain(error))
+    return evaluator.finish(status, message)
+
+
+def _descend(evaluator: Evaluator, settings: RunSettings, start: Floats | None) -> Status:
+    method = chosen_method(evaluator.objective, settings)
+
+    def improve(evaluator: Evaluator) -> None:
+        if len(evaluator.free):
+            _apply(_present_method(evaluator, method, settings), evaluator)
+
+    if start is not None:
+        evaluator.evaluate(start)
+        if method == "none":
+            if noise := evaluator.objective._function.noise:
+                evaluator.note(roughness="given", noise=noise, error=noise)
+            return "evaluated"
+        if evaluator.budget >= _LEAST_TO_MEASURE:
+            first_look(evaluator, OPTIMIZERS[method].slopes)
+        improve(evaluator)
+    # Real and discrete parameters take turns, until the discrete ones stay where they are.
+    restarts = [improve]
+    if settings.method == "auto":
+        restarts = [partial(_apply, key) for key in _restart_methods(evaluator)]
+    judged = None
+    while True:
+        if improve_discrete(evaluator, improve):
+            improve(evaluator)
+            judged = None
+        elif judged is None:
+            judged = judge(evaluator, improve, restarts)
+        else:
+            evaluator.note(stall=judged)
+            return "stalled" if judged else "converged"
+
+
+def _restart_methods(evaluator: Evaluator) -> list[str]:
+    """A full quasi-Newton matrix follows kinks well. A method without slopes gets further still."""
+    if len(evaluator.tolerance):
+        return ["slsqp", "cobyqa"]
+    return ["slsqp", "nelder-mead"] if len(evaluator.free) <= MOST_PARAMETERS else ["l-bfgs-b"]
+
+
+def _present_method(evaluator: Evaluator, method: str, settings: RunSettings) -> str:
+    """`method`, or the one that takes its place now that more is known of the objective."""
+    if method == "quasi-newton" and (evaluator.rough or evaluator.findings.gradient_disagrees):
+        return "l-bfgs-b"  # The kernel has one step for its differences, and trusts a gradient.
+    if method == "slsqp" and settings.method == "auto" and evaluator.rough:
+        return "cobyqa"
+    return method
+
+
+def _apply(method: str, evaluator: Evaluator) -> None:
+    if improve := OPTIMIZERS[method].load():
+        improve(evaluator)

@@ -8,15 +8,15 @@ gradient. λ follows Nielsen, "Damping parameter in Marquardt's method". SciPy's
 import numpy as np
 
 from lampscope.arrays import Floats
-from lampscope.optimizers.evaluator import Evaluator, differences
+from lampscope.optimizers.evaluator import Evaluator
+from lampscope.optimizers.slopes import DIFFERENCE, differences, gradient, is_negligible, jacobian
 
 # As a share of each range. Longer steps tend to land on a model's plateaus and stay there.
 _LONGEST_STEP = 0.25
 
 
 def levenberg_marquardt(evaluator: Evaluator) -> None:
-    u, cost = evaluator.start(), evaluator.best_cost
-    least_gain, least_step = 1e-12, 1e-11
+    u, cost = evaluator.start(), evaluator.best.cost
     damping = 0.0
     while True:
         g, H = _quadratic_model(evaluator, u)
@@ -25,6 +25,8 @@ def levenberg_marquardt(evaluator: Evaluator) -> None:
             return
         curvatures, axes = np.linalg.eigh(H[np.ix_(free, free)])
         curvatures, along = np.abs(curvatures), axes.T @ g[free]
+        if _promise(curvatures, along) <= 0.01 * evaluator.least_gain(cost, 1e-10):
+            return
         damping = damping or 1e-3 * float(max(curvatures.max(), np.abs(along).max()))
         growth = 2.0
         while True:
@@ -32,7 +34,7 @@ def levenberg_marquardt(evaluator: Evaluator) -> None:
             v[free] = np.clip(u[free] - axes @ (along / (curvatures + damping)), 0.0, 1.0)
             step = v - u
             longest = np.abs(step).max()
-            if not longest > least_step:
+            if not longest > 1e-11 or (is_negligible(evaluator, step) and growth > 2.0):
                 return
             if longest <= _LONGEST_STEP and (gain := cost - evaluator.cost(v)) > 0:
                 break
@@ -41,24 +43,31 @@ def levenberg_marquardt(evaluator: Evaluator) -> None:
         agreement = gain / float(expected) if expected > gain else 1.0
         damping *= max(1 / 3, 1 - (2 * agreement - 1) ** 3)
         u, cost = v, evaluator.cost(v)
-        if gain <= least_gain * abs(cost):
+        if gain <= evaluator.least_gain(cost, 1e-12):
             return
 
 
+def _promise(curvatures: Floats, slopes: Floats) -> float:
+    """The gain of an undamped step."""
+    with np.errstate(all="ignore"):
+        return float(np.sum(slopes**2 / curvatures) / 2)
+
+
 def _quadratic_model(evaluator: Evaluator, u: Floats) -> tuple[Floats, Floats]:
-    residuals = evaluator.outcome(u).residuals
+    g, residuals = gradient(evaluator, u), evaluator.at(u).outcome.residuals
     if residuals is not None:
-        J = evaluator.jacobian(u)
-        return 2.0 * residuals @ J, 2.0 * J.T @ J
-    g = evaluator.gradient(u)
-    step = 1e-7 if evaluator.function.gradient else evaluator.difference**0.5
+        J = jacobian(evaluator, u)[1:]
+        return g, 2.0 * J.T @ J
+    step = 1e-7 if evaluator.uses_derivative else DIFFERENCE**0.5
+    if evaluator.rough:
+        step = float(evaluator.steps.max())
 
-    def gradient(v: Floats) -> Floats:
-        return (
-            evaluator.gradient(v, step)
-            if np.isfinite(evaluator.cost(v))
-            else np.full_like(v, np.inf)
-        )
+    def slopes(v: Floats) -> Floats:
+        if evaluator.cost(v) == np.inf:
+            return np.full_like(v, np.inf)
+        if evaluator.uses_derivative or evaluator.rough:
+            return gradient(evaluator, v)
+        return differences(evaluator.cost, v, step)
 
-    H = differences(gradient, u, step)
+    H = differences(slopes, u, step)
     return g, (H + H.T) / 2

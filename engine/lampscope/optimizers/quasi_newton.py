@@ -158,6 +158,7 @@ def descend(
     sign: float,
     box: Floats,
     budget: int,
+    tol: float,
     halt: Ints,
     points: Floats,
     results: Floats,
@@ -218,7 +219,8 @@ def descend(
                 t = _shorter(t, f_v - f, expected / t, end_slope)
                 continue
 
-            idle = idle + 1 if f - f_v <= _LEAST_GAIN * abs(f) else 0
+            small = f - f_v <= _LEAST_GAIN * abs(f) or f - f_v <= tol * max(abs(f), 1.0)
+            idle = idle + 1 if small else 0
             for i in range(n):
                 d[i] = g_v[i] - g[i] if s[i] else 0.0
                 u[i], g[i] = v[i], g_v[i]
@@ -238,7 +240,7 @@ def descend(
 
 
 @strict_kernel
-def values(formula: Any, X: Floats, out: Floats, g: Floats) -> None:
-    """out (n,) = formula at each row of X (n, dims); g (dims,) is room for the gradient."""
+def values(formula: Any, X: Floats, out: Floats, G: Floats) -> None:
+    """out (n,) = formula at each row of X (n, dims). G (n or 1, dims) gets the gradients."""
     for row in range(len(X)):
-        out[row] = formula(X[row], g)
+        out[row] = formula(X[row], G[row % len(G)])

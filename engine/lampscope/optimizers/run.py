@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,14 @@ Status = Literal["converged", "stalled", "budget", "evaluated", "failed"]
 #: The most points in a run's trace.
 TRACE_POINTS = 40
 NOTHING_FOUND = Findings()
+
+
+class Limits(NamedTuple):
+    """What ends a run: its evaluations, its seconds, and gains within `tol`."""
+
+    evaluations: int
+    seconds: float | None = None
+    tol: float | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -92,6 +92,7 @@ def objective(name: str, dims: int | None = None) -> Objective:
     Returns
     -------
     Objective
+        Ready for `minimize` or an `Exploration`.
 
     Examples
     --------

@@ -21,6 +21,10 @@ TOLERANCE = 1e-6
 _WIDEST = 1e100
 
 
+class Misdeclared(LampscopeError):
+    """A limit or a constraint does not fit the function, wherever that is called."""
+
+
 class Rule(msgspec.Struct, frozen=True, omit_defaults=True):
     """low <= values <= high, as plain data. An open end is None, and a lone end holds for all.
 
@@ -150,7 +154,7 @@ def _values(member: Constraint, x: Floats, extras: Mapping[str, object]) -> Floa
     values = as_numbers(function(x), what)
     if values.squeeze().ndim > 1 or not values.size or len(rule.low) not in (1, values.size):
         wanted = "a number or a vector" if len(rule.low) == 1 else f"{len(rule.low)} numbers"
-        raise LampscopeError(f"{what} must return {wanted}, not the shape {values.shape}.")
+        raise Misdeclared(f"{what} must return {wanted}, not the shape {values.shape}.")
     if np.isnan(values).any():
         raise LampscopeError(f"{what} returned NaN.")
     return values.ravel()
@@ -159,7 +163,7 @@ def _values(member: Constraint, x: Floats, extras: Mapping[str, object]) -> Floa
 def _limited_output(name: str, extras: Mapping[str, object]) -> float:
     if name not in extras:
         known = f"its outputs are {quoted(list(extras))}" if extras else "it has no named outputs"
-        raise LampscopeError(f"There is a limit on {quoted(name)}, but no such output: {known}.")
+        raise Misdeclared(f"There is a limit on {quoted(name)}, but no such output: {known}.")
     value = extras[name]
     if not isinstance(value, int | float) or math.isnan(value):
         shown = "NaN" if isinstance(value, float) else quoted(value)

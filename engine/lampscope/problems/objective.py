@@ -54,7 +54,9 @@ class Objective:
     space : Space
         The parameters. `space.names` lists them, and `space.frame(X)` gives points as a table.
     name : str
+        What the page and reports call it.
     maximize : bool
+        Whether higher values are better.
 
     Examples
     --------
@@ -120,6 +122,7 @@ class Objective:
         Returns
         -------
         array of shape (dims, 2)
+            A row of low and high for each parameter.
 
         Examples
         --------
@@ -136,6 +139,7 @@ class Objective:
         Returns
         -------
         bool
+            True for a built-in, and for a numba function that returns one number.
 
         Examples
         --------

@@ -1,0 +1,1 @@
+"""Whether a run has reached a minimum: a quick check for smooth values, and two thorough ones."""
