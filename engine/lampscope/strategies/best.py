@@ -97,16 +97,15 @@ class _Search:
         made = [record.plans[k].move for k in np.flatnonzero(record.rows == best)]
         reserve = int(min(_RESERVE * (situation.spent + situation.left), 300 * self.dims))
         has_reserve = reserve >= 3 * self.free + 10 and "polish" not in made
-        is_smooth = made[-1:] == ["descend"] and situation.left > 20 * reserve > 0
-        if has_reserve and (situation.left <= reserve or is_smooth):
+        if has_reserve and situation.left <= reserve:
             self.why["polish"] = "to show that it is a minimum"
             self.add("polish", "full", point, reserve, cap=reserve, step=0.01)
         elif set(made) <= {"model"}:
             self.why["descend"] = "which is not yet at the bottom"
-            cap = max(situation.left // 5, 100 * self.dims)
-            self.add("descend", "descent", point, 3 * self.cost("descend"), cap=cap)
+            cap = max(situation.left // 10, 100 * self.dims)
+            self.add("descend", "descent", point, 3 * self.cost("descend"), cap=cap, step=1.0)
         elif has_reserve:
-            self.agenda.room -= reserve
+            self.agenda = Agenda(situation, situation.left - reserve)
 
     def share_out(self) -> None:
         """Fill the batch, each time by the move that has had the least for its claim."""
@@ -196,7 +195,7 @@ def _throw(name: str) -> Callable[[_Search], None]:
 
 
 def _generations(search: _Search) -> float:
-    return 40 + 12 * search.dims
+    return 60 + 16 * search.dims
 
 
 def _evolve(search: _Search) -> None:
@@ -215,7 +214,7 @@ def _evolve_cost(search: _Search) -> float:
 
 
 def _evolve_claim(search: _Search) -> float:
-    if search.agenda.longest < _refine_cost(search):
+    if search.agenda.longest < 1.5 * _refine_cost(search):
         return 0.0
     return _slow(search, 3.0)
 

@@ -1,6 +1,7 @@
 """One run of a search. It is called converged only if it passes a final check, like any other."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -20,6 +21,7 @@ from lampscope.optimizers.planned.scout import HOPELESS, Forgiving, Scout
 from lampscope.optimizers.planned.sweep import are_independent, sweep
 from lampscope.optimizers.run import Run, Status
 from lampscope.optimizers.verdict.parabola import shows_minimum
+from lampscope.problems.constraints import Misdeclared
 from lampscope.problems.function import Function
 from lampscope.problems.objective import Objective
 from lampscope.wording import counted
@@ -28,10 +30,13 @@ _UNCHECKED = "The search moved on without showing that this is a minimum."
 _INTERACTING = "The parameters interact, so they were not searched one at a time."
 # SLSQP keeps every curvature, which saves evaluations until its matrices grow dear.
 _MOST_FOR_SLSQP = 60
+# BFGS soon learns that its steps are too long, but only slowly that they are too short. So a
+# descent that need not keep to its basin sets out with a step far beyond the walls.
+_BOLD_STEP = 1e3
 # A cloud this narrow is in one basin, where a descent may finish its work far sooner.
 _ONE_BASIN = 2e-3
 # An evolution is hopeless once its values spread over less than this share of the gap.
-_HOPELESS_SPREAD = 0.1
+_HOPELESS_SPREAD, _RECENT = 0.1, 12
 
 
 def run_errand(
@@ -71,6 +76,7 @@ def _run(scout: Scout, calls: Forgiving, settings: RunSettings, start: Floats) -
         elif calls.lowest and not scout.objective._constraints:
             scout.take(*calls.lowest)  # It may have been one end of a difference.
     except (Exception, SystemExit) as error:
+        scout.note(misdeclared=isinstance(error, Misdeclared))
         return scout.finish("failed", explain(error))
     return scout.finish(status, message)
 
@@ -82,23 +88,25 @@ def _carry_out(scout: Scout, settings: RunSettings, start: Floats) -> Status:
         return "evaluated"
     descent = _descent_method(scout, settings)
     if plan.method == "full" or (plan.method == "descent" and scout.objective._constraints):
-        return local._descend(scout, settings, start)
+        return local.descend(scout, settings, start)
 
     def improve(evaluator: Evaluator) -> None:
         if len(evaluator.free):
-            _apply(descent, evaluator)
+            local.apply(descent, evaluator)
 
     scout.evaluate(start)
-    if scout.budget >= local._LEAST_TO_MEASURE:
+    if scout.budget >= local.LEAST_TO_MEASURE:
         first_look(scout, plan.method == "descent" and OPTIMIZERS[descent].slopes)
     if plan.method == "cma":
         _evolve(scout, improve)
     elif plan.method == "model":
         improve_discrete(scout, improve)
-        _apply("cobyqa", scout)
+        local.apply("cobyqa", scout)
     else:
         if plan.method == "sweep":
             _sweep(scout)
+        if descent == "slsqp" and plan.step == 1:
+            scout.first_step = _BOLD_STEP
         scout.is_watched = True
         improve(scout)
         scout.is_watched = False
@@ -117,28 +125,25 @@ def _descent_method(scout: Scout, settings: RunSettings) -> str:
     return "l-bfgs-b" if method == "quasi-newton" else method
 
 
-def _apply(method: str, evaluator: Evaluator) -> None:
-    improve = OPTIMIZERS[method].load()
-    assert improve
-    improve(evaluator)
-
-
 def _evolve(scout: Scout, improve: Callable[[Evaluator], None]) -> None:
     from lampscope.optimizers.evolution import generations
 
-    plan, recent, has_descended = scout.errand.plan, [], bool(scout.objective._constraints)
+    plan, recent = scout.errand.plan, deque[tuple[float, float, float]](maxlen=_RECENT)
+    may_descend = len(scout.free) > 0 and not scout.objective._constraints
     for costs, width in generations(scout, plan.population, plan.draw):
-        recent = [*recent[-18:], costs[0], costs[len(costs) // 2]]
-        gap = min(recent) - (math.inf if plan.to_beat is None else plan.to_beat)
-        if len(recent) == 20 and max(recent) - min(recent) < _HOPELESS_SPREAD * gap < math.inf:
-            scout.give_up(HOPELESS)
+        recent.append((float(costs[0]), float(costs[len(costs) // 2]), width))
+        if plan.to_beat is not None and len(recent) == _RECENT:
+            bests, medians, widths = zip(*recent, strict=True)
+            spread, gap = max(medians) - min(bests), min(bests) - plan.to_beat
+            # A cloud that keeps its width is travelling along a valley, however slowly.
+            if spread < _HOPELESS_SPREAD * gap and sum(widths[-3:]) < 0.7 * sum(widths[:3]):
+                scout.give_up(HOPELESS)
         if width < plan.reach:
             scout.leave_if_known(scout.best.x, scout.best.cost)
-        if width < _ONE_BASIN and not has_descended and len(scout.free) and not scout.rough:
-            has_descended = True
-            if costs[0] <= scout.best.cost or scout.best is not scout.first:
-                if _finishes(scout, improve, width):
-                    return
+        if may_descend and width < _ONE_BASIN and scout.best is not scout.first:
+            may_descend = False
+            if not scout.rough and _finishes(scout, improve, width):
+                return
 
 
 def _finishes(scout: Scout, improve: Callable[[Evaluator], None], step: float) -> bool:
