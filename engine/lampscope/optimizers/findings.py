@@ -32,7 +32,7 @@ class Findings(msgspec.Struct, frozen=True, omit_defaults=True):
     gradient_disagrees: bool = False
     #: The run failed on a limit or a constraint that does not fit the function, as all others will.
     misdeclared: bool = False
-    #: Of a run that only took a sample: each point's cost, or None if it failed, and violation.
+    #: Of a run that began with a sample: each point's cost, or None if it failed, and violation.
     sampled: tuple[tuple[float | None, float], ...] = ()
 
     @property

@@ -93,11 +93,10 @@ class Situation:
     #: Whether a descent takes next to no time, while the other methods do.
     has_kernel: bool
     #: For each row of the evidence: whether a run converged there, whether one stalled there,
-    #: whether it is feasible, and how many runs ended there.
+    #: and whether it is feasible.
     converged: Bools
     stalled: Bools
     feasible: Bools
-    hits: Ints
     #: The corners (2, features) of the box that new starts keep to.
     region: Floats
     record: Record

@@ -57,6 +57,8 @@ class Agenda:
 
     def proposal(self, doing: Mapping[str, str], why: Mapping[str, str]) -> Proposal:
         """The longest runs go first. The reason speaks of the move that gets the most."""
+        if not self.seeds:
+            return Proposal(np.empty((0, 0)), "")
         seeds = sorted(self.seeds, key=lambda seed: -seed.expected)
         shares: Counter[str] = Counter()
         for seed in seeds:

@@ -291,7 +291,7 @@ class Exploration:
             The longest that the search may take.
         goal : {"best", "all"}, default "best"
             The one best result, or as many distinct good minima as can be found. After the second,
-            `notes` says how likely it is that more remain.
+            `chance_of_more` says how likely it is that more remain.
 
         Returns
         -------
@@ -455,6 +455,7 @@ class Exploration:
         -------
         list of str
             Sentences on rough values, a wrong gradient, stalled runs, or that nothing is feasible.
+            After a search for all minima, the last gives `chance_of_more`, and is no warning.
 
         Examples
         --------
@@ -462,7 +463,28 @@ class Exploration:
         >>> ls.Exploration(ls.objective("rastrigin", dims=2)).start(20).notes
         []
         """
-        return list(self._notes().values())
+        more = reports.remaining(self._study.now())
+        return [*self._notes().values(), *([more.words] if more else [])]
+
+    @property
+    def chance_of_more(self) -> float | None:
+        """How likely it is that minima remain to be found, from how often the known ones recur.
+
+        Returns
+        -------
+        float or None
+            A probability, or None unless the latest search had the goal "all".
+
+        Examples
+        --------
+        >>> import lampscope as ls
+        >>> two_wells = ls.Objective(lambda x: (x[0] ** 2 - 1) ** 2, [(-2, 2)])
+        >>> ex = ls.Exploration(two_wells, executor="inline").search(budget=2000, goal="all")
+        >>> len(ex.minima), ex.chance_of_more < 0.2
+        (2, True)
+        """
+        more = reports.remaining(self._study.now())
+        return more.chance if more else None
 
     @property
     def best(self) -> Best:

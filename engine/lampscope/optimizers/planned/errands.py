@@ -84,10 +84,12 @@ def _run(scout: Scout, calls: Forgiving, settings: RunSettings, start: Floats) -
 def _carry_out(scout: Scout, settings: RunSettings, start: Floats) -> Status:
     plan = scout.errand.plan
     if plan.method == "sample":
+        # It goes on down from its best point, so that it ends at a minimum like any other run.
         _sample(scout, start)
-        return "evaluated"
+        start = scout.best.x
     descent = _descent_method(scout, settings)
-    if plan.method == "full" or (plan.method == "descent" and scout.objective._constraints):
+    is_descent = plan.method in ("descent", "sample")
+    if plan.method == "full" or (is_descent and scout.objective._constraints):
         return local.descend(scout, settings, start)
 
     def improve(evaluator: Evaluator) -> None:
@@ -96,7 +98,7 @@ def _carry_out(scout: Scout, settings: RunSettings, start: Floats) -> Status:
 
     scout.evaluate(start)
     if scout.budget >= local.LEAST_TO_MEASURE:
-        first_look(scout, plan.method == "descent" and OPTIMIZERS[descent].slopes)
+        first_look(scout, is_descent and OPTIMIZERS[descent].slopes)
     if plan.method == "cma":
         _evolve(scout, improve)
     elif plan.method == "model":
@@ -112,7 +114,7 @@ def _carry_out(scout: Scout, settings: RunSettings, start: Floats) -> Status:
         scout.is_watched = False
     while improve_discrete(scout, improve):
         improve(scout)
-    if scout.objective._constraints or (len(scout.free) and not shows_minimum(scout)):
+    if scout.objective._constraints or (len(scout.free) and not shows_minimum(scout, scout.first.u)):
         scout.give_up(_UNCHECKED)
     return "converged"
 
@@ -153,7 +155,7 @@ def _finishes(scout: Scout, improve: Callable[[Evaluator], None], step: float) -
     try:
         with suppress(BudgetSpent):
             improve(scout)
-            return shows_minimum(scout)
+            return shows_minimum(scout, scout.first.u)
         return False
     finally:
         scout.budget = whole
@@ -169,7 +171,7 @@ def _sweep(scout: Scout) -> None:
 
 def _sample(scout: Scout, start: Floats) -> None:
     plan, space = scout.errand.plan, scout.space
-    U = sample_points(space.dims, plan.draw, scout.budget, space.to_unit(start))
+    U = sample_points(space.dims, plan.draw, plan.population, space.to_unit(start))
     found: list[tuple[float | None, float]] = []
     failure = None
     try:
@@ -184,8 +186,7 @@ def _sample(scout: Scout, start: Floats) -> None:
             else:
                 cost = point.cost if point.cost < math.inf else None
                 found.append((cost, scout.feasibility(point).violation))
-    except BudgetSpent:
-        pass
-    scout.note(sampled=tuple(found))
+    finally:
+        scout.note(sampled=tuple(found))
     if failure and not len(scout.best.x):
         raise failure

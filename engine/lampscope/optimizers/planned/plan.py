@@ -10,6 +10,7 @@ from lampscope.arrays import Floats
 
 #: "full" is an ordinary local run. The others may end early, and make only the quick final check.
 Method = Literal["full", "descent", "model", "cma", "sweep", "sample"]
+EVEN_DIMS = 5
 _Count = Annotated[int, Meta(ge=0, le=10**15)]
 
 
@@ -22,8 +23,9 @@ class Plan(Struct, frozen=True, omit_defaults=True):
     #: How far the method looks at first, and how far the move threw the seed, in the unit cube.
     step: Annotated[float, Meta(gt=0, le=1)] = 0.1
     spread: Annotated[float, Meta(ge=0, le=1)] = 0.0
+    #: The points of a generation, or of a sample.
     population: Annotated[int, Meta(ge=0, le=10**5)] = 0
-    #: The seed of the run's own random numbers, or the place of a sample in its sequence.
+    #: The seed of the run's own random numbers.
     draw: _Count = 0
     #: The run ends once it has no hope of reaching this cost.
     to_beat: float | None = None
@@ -40,14 +42,14 @@ class Errand(NamedTuple):
     deadline: float = math.inf
 
 
-def sample_points(dims: int, first: int, count: int, shift: Floats) -> Floats:
-    """Part of an endless, even sequence in the unit cube, whose point `first` is `shift`.
+def sample_points(dims: int, draw: int, count: int, shift: Floats) -> Floats:
+    """An even sequence in the unit cube that begins at `shift`, and goes on from any of its points.
 
     It is that of Roberts, "The Unreasonable Effectiveness of Quasirandom Sequences", in few
     dimensions. In many, its short stretches lie along a few lines, so random points serve better.
     """
-    if dims > 5:
-        return np.vstack([shift, np.random.default_rng(first).random((count - 1, dims))])
+    if dims > EVEN_DIMS:
+        return np.vstack([shift, np.random.default_rng(draw).random((count - 1, dims))])
     root = 2.0
     for _ in range(60):
         root = (1 + root) ** (1 / (dims + 1))

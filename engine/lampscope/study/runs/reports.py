@@ -7,7 +7,10 @@ import numpy as np
 
 from lampscope.optimizers.local import RunSettings, typical_evaluations
 from lampscope.problems.objective import Objective
+from lampscope.strategies.niches import FRESH_MOVES
+from lampscope.study.runs.plans import plan_of
 from lampscope.study.sources import rows
+from lampscope.study.sources.problem import batches_of
 from lampscope.study.state import State
 from lampscope.wording import counted
 from lampscope.workspace import runs
@@ -92,7 +95,42 @@ def outcome(before: State, after: State, halted: str = "") -> str:
             parts.append(f"{others[status]:,} {words}.")
     if failed := [run for run in made if run.status == "failed"]:
         parts.append(f"{len(failed):,} failed, the last with: {failed[-1].message}")
+    if made and (more := remaining(after)):
+        parts.append(more.words)
     return " ".join(parts)
+
+
+class Remaining(NamedTuple):
+    chance: float
+    words: str
+
+
+def remaining(state: State) -> Remaining | None:
+    """After a search for all minima: the chance that there are more, from the runs' repeats.
+
+    If n runs reach w distinct ends, there are no others with the probability of the product of
+    (n - 1 - i) / (n - 1 + i) for i from 1 to w (Boender and Rinnooy Kan, "Bayesian Stopping Rules
+    for Multistart Global Optimization Methods").
+    """
+    searches = [batch.search for batch in batches_of(state).values() if batch.search]
+    if not searches or searches[-1].goal != "all" or not len(state.minima):
+        return None
+    # A run that set out from a known end, or was only evaluated, is no new draw.
+    ends = Counter(
+        run.minimum
+        for run in state.minima.runs
+        if run.minimum is not None and run.status != "evaluated"
+        if not (plan := plan_of(state, run)) or plan.move in FRESH_MOVES
+    )
+    n, places = ends.total(), np.arange(1, len(ends) + 1)
+    chance = 1.0 if n < len(ends) + 2 else 1 - float(np.prod((n - 1 - places) / (n - 1 + places)))
+    odds = "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"about {chance:.0%}"
+    once, noun = list(ends.values()).count(1), rows.ranking(state).noun()
+    return Remaining(
+        chance,
+        f"The chance that more {noun} remain is {odds}: {counted(n, 'run')} from new starts ended "
+        f"at {counted(len(ends), 'place')}, {once:,} of them reached only once.",
+    )
 
 
 def best_in_words(state: State) -> str:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from lampscope import checks
+from lampscope.arrays import Ints
 from lampscope.errors import LampscopeError
 from lampscope.execution.dispatch import count_workers
 from lampscope.kernels.threads import one_blas_thread
@@ -34,46 +35,45 @@ _ENDLESS = 10**12
 _FIRST_GUESS = 300
 # The kernel cannot end a run early. That matters less than time beyond so many a parameter.
 _KERNEL_BUDGET = 20_000
+_MOST_FAILURES = 100
 _MOST_SAMPLED = 20_000
 
 
 def search(runner: Runner, goal: Any, in_all: bool = False) -> None:
     """Spend the runner's budgets. With `in_all`, evaluations of earlier runs count against them."""
-    goal, study = checks.choice(goal, "goal", GOALS), runner.study
-    if runner.evaluation_budget is None and runner.time_budget is None:
+    goal, study, budget = checks.choice(goal, "goal", GOALS), runner.study, runner.evaluation_budget
+    if budget is None and runner.time_budget is None:
         raise LampscopeError("A search needs a budget in evaluations, or in seconds, or both.")
     loop.settle(study)
-    about = _about(study.now(), goal, runner.evaluation_budget, in_all)
+    state, runner.total = study.now(), _ENDLESS
+    until = budget if budget is None or in_all else _total(state) + budget
+    last = next((b.search for b in reversed(batches_of(state).values()) if b.search), None)
+    if budget and not in_all and last and (last.goal, last.budget) == (goal, budget):
+        _carry_on(runner, last)  # The same search again finishes one that was cut off.
+    if not runner.done and not runner.must_halt():
+        _carry_on(runner, Search(goal, budget, until))
+
+
+def _carry_on(runner: Runner, about: Search) -> None:
+    study, workers = runner.study, count_workers(runner.objective, runner.executor)
     if about.until is not None:
         runner.evaluation_budget = about.until - _total(study.now())
-    runner.total = _ENDLESS
     if runner.settings.method == "none":
-        return autopilot.fly(runner, max(runner.evaluation_budget or _ENDLESS, 0))
-    workers = count_workers(runner.objective, runner.executor)
+        return autopilot.fly(runner, _left(runner, study.now(), about) and _ENDLESS)
     while not runner.must_halt():
         state = study.now()
-        if (left := _left(runner, state, about)) < 1:
-            return None
-        batch = _waiting(state) or _queue(runner, state, about, left, workers)
+        left = _left(runner, state, about)
+        if not (batch := left and (_waiting(state) or _queue(runner, state, about, left, workers))):
+            break
         runner.stage = batches_of(study.now())[batch].reason or "Running your own seeds."
         runner.run(batch)
-        if not len(study.now().minima) and len(study.now().minima.runs) > 100:
+        if not len(study.now().minima) and runner.done >= _MOST_FAILURES:
             runner.halted = "Every run has failed"
     return None
 
 
 def _total(state: State) -> int:
     return int(plans.spent(state).sum())
-
-
-def _about(state: State, goal: Any, budget: int | None, in_all: bool) -> Search:
-    """The search that was cut off, if this is the same one again, or else a new one."""
-    if budget is None or in_all:
-        return Search(goal, budget, budget)
-    last = next((b.search for b in reversed(batches_of(state).values()) if b.search), None)
-    if last and (last.goal, last.budget) == (goal, budget) and _total(state) < (last.until or 0):
-        return last
-    return Search(goal, budget, _total(state) + budget)
 
 
 def _left(runner: Runner, state: State, about: Search) -> int:
@@ -89,7 +89,7 @@ def _left(runner: Runner, state: State, about: Search) -> int:
             left = min(left, max(in_time, 10) if about.until is None else math.inf)
         elif about.until is None:
             left = _FIRST_GUESS * space_of(state).dims
-    return int(left)
+    return max(int(left), 0)
 
 
 def _waiting(state: State) -> int | None:
@@ -99,11 +99,14 @@ def _waiting(state: State) -> int | None:
     return next((n for n in waiting if n in batches and batches[n].origin != "random"), None)
 
 
-def _queue(runner: Runner, state: State, about: Search, left: int, workers: int) -> int:
+def _queue(runner: Runner, state: State, about: Search, left: int, workers: int) -> int | None:
+    """The next batch, or None if what is left is too little to be of use."""
     evidence, situation = _survey(runner, state, left, workers)
     request = Request(0, state.rng(sampling.next_generation(state)), situation=situation)
     with one_blas_thread():
         proposal = SEARCHES[about.goal].propose(evidence, request)
+    if not proposal.plans:
+        return None
     starts, workspace = as_starts(state, proposal.seeds), state.workspace
     with runner.study.editing():
         batch = Batch(
@@ -152,14 +155,13 @@ def _survey(runner: Runner, state: State, left: int, workers: int) -> tuple[Evid
         converged=minima.kind[ids] == KINDS.index("converged"),
         stalled=minima.kind[ids] == KINDS.index("stalled"),
         feasible=violations == 0,
-        hits=minima.hits[ids],
         region=region,
         record=_record(state, ids),
         sample=_sample(state, ids),
     )
 
 
-def _record(state: State, ids: Any) -> Record:
+def _record(state: State, ids: Ints) -> Record:
     minima, space = state.minima, space_of(state)
     every = [plans.plan_of(state, run) for run in minima.runs]
     turns = np.flatnonzero([plan is not None for plan in every])
@@ -181,14 +183,14 @@ def _record(state: State, ids: Any) -> Record:
     )
 
 
-def _sample(state: State, ids: Any) -> Sample:
+def _sample(state: State, ids: Ints) -> Sample:
     """The latest of the sampled points. Their costs are on the scale of the rows' own."""
     space, ranking, minima = space_of(state), rows.ranking(state), state.minima
     points, found = [np.empty((0, space.dims))], []
     for run in reversed(minima.runs):
         if run.findings.sampled and len(found) < _MOST_SAMPLED and (plan := plans.plan_of(state, run)):
-            count, shift = len(run.findings.sampled), space.to_unit(run.seed)
-            points.append(sample_points(space.dims, plan.draw, count, shift))
+            whole = sample_points(space.dims, plan.draw, plan.population, space.to_unit(run.seed))
+            points.append(whole[: len(run.findings.sampled)])
             found += run.findings.sampled
     costs, violations = np.array(found, dtype=np.float64).reshape(-1, 2).T
     values = np.append(minima.value[ids], ranking.cost(costs))
