@@ -122,6 +122,7 @@ class Objective:
         Returns
         -------
         array of shape (dims, 2)
+            A row of low and high for each parameter.
 
         Examples
         --------
@@ -138,6 +139,7 @@ class Objective:
         Returns
         -------
         bool
+            True for a built-in, and for a numba function that returns one number.
 
         Examples
         --------
