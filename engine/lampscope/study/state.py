@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Hashable, Mapping
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numpy as np
 from msgspec import field
@@ -27,6 +27,8 @@ class State(Documents, frozen=True, kw_only=True):
     documents: Mapping[str, Document]
     minima: Minima = field(name="merged runs")  # The stored name "minima" is a document's.
     cache: dict[object, dict[Hashable, Any]]
+    #: Unlike the cache, this is the state's own, and nothing leaves it.
+    pinned: dict[object, Any] = {}
 
     def holding(self, documents: Mapping[str, Document]) -> "State":
         """This state with other documents."""
@@ -92,6 +94,21 @@ class Derived(Generic[T]):
             known[self.revision(state), arguments] = value
             while len(known) > self._keep:
                 del known[next(iter(known))]
+
+
+class Pinned(Derived[T]):
+    """A derived value that also reads tables of the file, which move on while a state does not.
+
+    Computed twice it could differ, so a state keeps its first answer even if the cache lets it go.
+    """
+
+    def __init__(self, inner: Derived[T]) -> None:
+        super().__init__(inner._function, inner.reads, inner._keep)
+
+    def __call__(self, state: State, *arguments: Hashable) -> T:
+        if (key := (self, arguments)) not in state.pinned:
+            state.pinned.setdefault(key, super().__call__(state, *arguments))
+        return cast(T, state.pinned[key])
 
 
 def derived(

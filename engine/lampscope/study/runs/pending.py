@@ -10,7 +10,7 @@ from lampscope.study import settings
 from lampscope.study.maps import maps, sampling
 from lampscope.study.sources import rows
 from lampscope.study.sources.problem import batches_of, space_of
-from lampscope.study.state import State, derived
+from lampscope.study.state import Pinned, State, derived
 from lampscope.workspace import runs
 
 _MOST_LINKS = 500
@@ -68,6 +68,7 @@ def count_waiting(state: State) -> int:
     return runs.count_waiting(state.workspace)
 
 
+@Pinned
 @derived(maps.current, sampling.draft, "seeds")
 def points(state: State) -> Pending:
     """The draft, then the next waiting seeds and the latest failures, up to 5,000 of each."""
