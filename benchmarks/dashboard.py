@@ -19,16 +19,22 @@ import driver
 import lampscope as ls
 from harness import best_time, finish, report, report_pace
 
-# Milliseconds from the next release of the mouse until a test holds and a frame has been painted.
-_WATCH = """(test) => {
-    const holds = new Function("scene", `return ${test}`);
-    window.watched = new Promise((resolve) => addEventListener("pointerup", ({ timeStamp }) => {
+# Milliseconds from the next such event until a test holds and a frame has been painted after it.
+_WATCH = """() => {
+    const { page, views } = lampscope;
+    const text = (selector) => document.querySelector(selector)?.textContent ?? "";
+    const isDone = () => !document.body.hasAttribute("data-working");
+    window.watched = new Promise((resolve) => addEventListener("%s", ({ timeStamp }) => {
         const done = () => setTimeout(() => resolve(performance.now() - timeStamp));
-        const look = () => requestAnimationFrame(holds(lampscope.scene) ? done : look);
+        const look = () => requestAnimationFrame(() => ((%s) ? done() : look()));
         look();
     }, { once: true, capture: true }));
 }"""
-_DRAWN = "() => window.lampscope?.views.map?.cloud.count > 0"
+# Rows are on the screen, drawn by Plotly or by the motion layer.
+_DRAWN = """() => window.lampscope?.views.map?.layer.isShown ||
+    document.querySelectorAll("#map .scatterlayer .point").length > 0 &&
+    window.lampscope.views.map.graph?.data.some((trace) => trace.hoverinfo === "none" && trace.name !== "seed")"""
+_BRUSH = "document.querySelector('#parallel .overlay .brush')?.getAttribute('d')"
 
 
 @contextmanager
@@ -42,54 +48,65 @@ def dashboard(browser, home, *arguments):
         seconds = time.perf_counter() - began
         tab = driver.Tab(page, server.url)
         tab.seconds, tab.server = seconds, psutil.Process(server.pid)
-        page.wait_for_timeout(5000)
+        # After the first page the server starts its job worker, which takes a core for a while.
+        page.wait_for_timeout(3000)
         yield tab
         assert tab.problems == []
         page.close()
 
 
-def timed(tab, test, gesture):
-    tab.page.evaluate(_WATCH, test)
+def timed(tab, test, gesture, event="pointerup"):
+    tab.page.evaluate(_WATCH % (event, test))
     gesture()
     return tab.page.evaluate("() => window.watched")
 
 
 def drag_rate(tab):
-    """Frames a second, each for a new place of the pointer."""
-    start = np.array(tab.js("views.map.placeOf(scene.map.controls[0])"))
+    """Frames a second, each for a new place of the pointer, and milliseconds to settle."""
+    start = np.array(tab.js("views.map.placeOf(views.map.meta.controls[0])"))
     tab.move("map", start)
     tab.page.mouse.down()
     tab.move("map", start + 8)
     tab.settle()
-    frames, began = tab.js("views.map.surface.frames"), time.perf_counter()
-    for corner in ([90, 8], [90, 90], [8, 90], [8, 20]):
-        tab.move("map", start + corner, steps=30)
-    rate = (tab.js("views.map.surface.frames") - frames) / (time.perf_counter() - began)
-    key = tab.js("scene.map.key")
-    return rate, timed(tab, f"scene.map.key !== '{key}'", tab.page.mouse.up)
+    corners = start + [[90, 8], [90, 90], [8, 90], [8, 20]]
+    corners += [tab.page.locator("#map").bounding_box()[side] for side in "xy"]
+    frames, began = tab.js("views.map.layer.frames"), time.perf_counter()
+    for corner in corners:
+        tab.page.mouse.move(*corner, steps=30)
+    rate = (tab.js("views.map.layer.frames") - frames) / (time.perf_counter() - began)
+    settling = timed(tab, "!views.map.drag", tab.page.mouse.up)
+    tab.settle()
+    return rate, settling
 
 
-def brush_delay(tab):
-    delays, x = [], tab.js("views.parallel.xOf(2)")
+def report_brush(tab, size, at_most):
+    """From a move until its own view shows it, and from the release until every view does."""
+    own, every, x = [], [], tab.js("views.parallel.xOf(2)")
     for turn in range(5):
         tab.page.keyboard.press("Escape")
         tab.settle()
-        span = (x, 90 + 5 * turn), (x, 190)
-        delays.append(
-            timed(tab, "scene.selection.count", lambda span=span: tab.drag("parallel", *span))
-        )
-    return statistics.median(delays)
+        tab.move("parallel", (x, 70 + 5 * turn))
+        tab.page.mouse.down()
+        tab.move("parallel", (x, 120))
+        tab.settle()
+        moved = f"{_BRUSH} !== '{tab.js(_BRUSH)}'"
+        own.append(timed(tab, moved, lambda: tab.move("parallel", (x, 190)), "pointermove"))
+        shown = "text('#counts').includes('selected') && isDone()"
+        every.append(timed(tab, shown, tab.page.mouse.up))
+    report_median(f"{size}: a brush, until the view under the mouse shows it", own, "ms", 100)
+    report_median(f"{size}: a brush, until every linked view shows it", every, "ms", at_most)
 
 
 def box_delay(tab):
     tab.tool("sample-box")
-    tab.click("[data-setting=at_once]")
+    tab.click("#setting-at_once")
     delays = []
     for turn in range(7):
-        runs = int(tab.text("#counts").split("from ")[1].split()[0].replace(",", "")) + 50
-        test = f"scene.summary.texts.counts.includes('from {runs:,} runs')"
+        # The map joins each seed of the latest box to its minimum, as that is found.
+        starts = "views.map.graph._fullData.find((trace) => trace.name === 'starts')?.x"
+        test = f"{starts}?.length === 50 && {starts}[0] !== {tab.js(f'{starts}?.[0] ?? 0')}"
         delays.append(timed(tab, test, lambda t=turn: tab.box("map", 0.3, 0.3, 0.6 + t / 50, 0.6)))
-    return statistics.median(delays)
+    return delays
 
 
 def report_median(what, figures, unit, at_most):
@@ -106,10 +123,10 @@ def bird(browser, folder):
         dashboard(browser, folder / "cold") as tab,
     ):
         report("A first start, which compiles, to the drawn map", tab.seconds, "s")
-    test = "scene.summary.job?.state === 'running' && scene.summary.job.share"
+    test = "/ [1-9][\\d,]*\\/\\d/.test(text('#status'))"
     starts, waits = [], []
     # The first of these may have to compile, and is not counted.
-    for turn in range(6):
+    for turn in range(4):
         with dashboard(browser, folder / f"warm-{turn}") as tab:
             starts.append(tab.seconds)
             waits.append([timed(tab, test, lambda t=tab: t.press("Run")) for _ in range(2)])
@@ -117,44 +134,26 @@ def bird(browser, folder):
     for which, each in zip(("a server's first", "a later"), np.transpose(waits[1:]), strict=True):
         report_median(f"From a click to the first progress of {which} job", each, "ms", 300)
     with dashboard(browser, folder / "third") as tab:
-        report("From a box of 50 bird seeds to minima on screen", box_delay(tab), "ms", at_most=600)
+        report_median("From a box of 50 bird seeds to minima on the map", box_delay(tab), "ms", 600)
 
 
 def tables(browser, folder):
     rng = np.random.default_rng(0)
-    for n_rows in (10_000, 100_000, 1_000_000):
+    for n_rows in (200, 100_000, 1_000_000):
         label = rng.integers(6, size=n_rows)
         X = rng.normal(size=(n_rows, 20)) + 1.5 * rng.normal(size=(6, 20))[label]
         pd.DataFrame(X).add_prefix("f").assign(label=label).to_parquet(folder / "table.parquet")
         with dashboard(browser, folder / "home", folder / "table.parquet") as tab:
             size, large = f"{n_rows:,} x 20", n_rows == 1_000_000
-            report(
-                f"{size}: from Parquet to the drawn map",
-                tab.seconds,
-                "s",
-                at_most=15 if large else None,
-            )
+            drawn = f"{size}: from Parquet to the drawn map"
+            report(drawn, tab.seconds, "s", at_most=8 if large else None)
             rate, settling = drag_rate(tab)
-            report(
-                f"{size}: dragging",
-                rate,
-                "fps",
-                at_least=30,
-                detail=f"settles in {settling:.0f} ms",
-            )
-            report(
-                f"{size}: a brush reaches the other views",
-                brush_delay(tab),
-                "ms",
-                at_most=None if large else 500,
-            )
+            detail = f"settles in {settling:.0f} ms"
+            report(f"{size}: dragging", rate, "fps", at_least=50, detail=detail)
+            report_brush(tab, size, 350 if n_rows == 200 else 700)
             if large:
-                report(
-                    f"{size}: the server's peak memory",
-                    peak_memory(tab.server) / 1e9,
-                    "GB",
-                    at_most=2,
-                )
+                memory = peak_memory(tab.server) / 1e9
+                report(f"{size}: the server's peak memory", memory, "GB", at_most=1.5)
 
 
 def peak_memory(process):
@@ -169,11 +168,9 @@ def many_minima(browser, folder):
     ls.Exploration(ls.objective("rastrigin", 20), path=path).start(100_000)
     with dashboard(browser, folder / "home", path) as tab:
         report("100,000 minima: from the command to the drawn map", tab.seconds, "s")
-        report("100,000 minima: dragging", drag_rate(tab)[0], "fps", at_least=30)
-        report(
-            "100,000 minima: a brush reaches the other views", brush_delay(tab), "ms", at_most=500
-        )
-        report("100,000 minima: from a box of 50 seeds to minima on screen", box_delay(tab), "ms")
+        report("100,000 minima: dragging", drag_rate(tab)[0], "fps", at_least=50)
+        report_brush(tab, "100,000 minima", 700)
+        report_median("100,000 minima: from a box to its minima", box_delay(tab), "ms", None)
 
 
 def main():

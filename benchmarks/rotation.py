@@ -12,8 +12,8 @@ from playwright.sync_api import Browser, sync_playwright
 import driver
 from harness import finish, report, report_pace
 
-SECONDS, FEATURES = 4.0, 10
-_CLOCK = "[views.space.surface.frames, performance.now() / 1000]"
+SECONDS, FEATURES = 3.0, 10
+_CLOCK = "[views.scatter3d.layer.frames, performance.now() / 1000]"
 
 
 def write_table(path: Path, rows: int) -> None:
@@ -49,40 +49,41 @@ def measure(browser: Browser, folder: Path, rows: int) -> None:
 
         def show(what: str, start: Callable[[], object], stop: Callable[[], object]) -> None:
             tab.settle()
-            page.focus("#space")
+            page.focus("#scatter3d")
             start()
             rate, work = pace(tab)
             stop()
             detail = f"{1000 * work:.0f} ms of the main thread's CPU each"
-            report(f"{size}: {what}", rate, "fps", at_least=30, detail=detail)
+            report(f"{size}: {what}", rate, "fps", at_least=50, detail=detail)
 
         def tour() -> None:
             keys.press("Space")
 
         # After the first page the server starts its job worker, which takes a core for a while.
-        page.wait_for_timeout(5000)
+        page.wait_for_timeout(3000)
         show("a key held", lambda: keys.down("q"), lambda: keys.up("q"))
         show("grand tour", tour, tour)
         tab.click("#upper-panel [data-do=enlarge]")
         show("grand tour, enlarged", tour, tour)
         tab.press("Box in 3-D")
-        tab.box("space", 0.3, 0.3, 0.55, 0.7)
+        tab.box("scatter3d", 0.3, 0.3, 0.55, 0.7)
         show("grand tour, enlarged, with a selection", tour, tour)
         tab.press("Options of the 3-D view")
-        page.select_option("[data-option=mode]", "toward")
+        page.select_option("#scatter3d-options select", "toward")
+        tab.settle()
         keys.press("Escape")
-        page.focus("#space")
+        page.focus("#scatter3d")
         for key in "qwertyuiop":
             keys.press(key)
         show("the same, with 10 turns toward axes", tour, tour)
 
-        if tab.js("scene.space.rows.length") < rows:
+        if tab.js("views.scatter3d.rows.rows.length") < rows:
             tab.settle()
             tour()
-            page.wait_for_function(f"() => lampscope.views.space.cloud.count < {rows}")
+            page.wait_for_function(f"() => lampscope.views.scatter3d.layer.rows.count < {rows}")
             began = time.perf_counter()
             tour()
-            page.wait_for_function(f"() => lampscope.views.space.cloud.count === {rows}")
+            page.wait_for_function(f"() => lampscope.views.scatter3d.layer.rows.count === {rows}")
             report(f"{size}: from pausing that to all rows drawn", time.perf_counter() - began, "s")
         assert not tab.problems, tab.problems
         page.close()

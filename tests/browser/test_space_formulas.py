@@ -7,21 +7,31 @@ from numpy.testing import assert_allclose
 
 from lampscope.projections.tours.rotation import as_frame, drag_frame, rotate_frame, rotate_points
 from lampscope.projections.tours.tour import Tour
+from lampscope_dashboard.views.scatter3d.arrays import pack_tour
 
 _IN_THE_BROWSER = """async (cases) => {
-    const load = (name) => import(`/assets/js/views/space/${name}.js`);
-    const { dragFrame, rotateFrame, rotatePoints } = await load("frames");
-    const { Tour } = await load("tours");
-    const walk = (tour) => [0.07, 0.3, 0.55, 0.98].map((share) => tour.at(share * tour.length));
-    return JSON.stringify(JSON.parse(cases).map(({ frames, angles, feature, tip, X, seed }) => ({
+    const { unpack } = await import("/assets/js/motion/arrays.js");
+    const { dragFrame, frameAt, rotateFrame, rotatePoints } =
+        await import("/assets/js/views/scatter3d/frames.js");
+    const walk = async (bytes) => {
+        const tour = bytes && (await unpack(new Response(Uint8Array.from(bytes))));
+        return tour ? [0.07, 0.3, 0.55, 0.98].map((share) => frameAt(tour, share * tour.length)) : [];
+    };
+    const answer = async ({ frames, angles, feature, tip, X, tours }) => ({
         rotated: rotateFrame(frames[0], angles),
         dragged: dragFrame(frames[0], feature, tip),
         points: rotatePoints(X.flat(), angles, []),
-        saved: walk(new Tour(frames)),
-        grand: walk(Tour.grand(frames[0], seed)),
-        radial: angles.length > 3 ? walk(Tour.radial(frames[1], feature)) : [],
-    })));
+        saved: await walk(tours.saved),
+        grand: await walk(tours.grand),
+        radial: await walk(tours.radial),
+    });
+    return JSON.stringify(await Promise.all(JSON.parse(cases).map(answer)));
 }"""
+
+
+def tours(frames, feature, seed):
+    made = {"saved": Tour(frames), "grand": Tour.grand(frames[0], random_state=seed)}
+    return made | {"radial": Tour.radial(frames[1], feature)} if frames[0].shape[1] > 3 else made
 
 
 def walk(tour):
@@ -43,6 +53,9 @@ def case(seed, d):
 
 def test_the_browser_and_the_engine_agree(tab):
     cases = [case(seed, d) for d in (3, 4, 5, 6, 10, 64) for seed in range(10)]
+    for given in cases:
+        laid = tours(given["frames"], given["feature"], given["seed"])
+        given["tours"] = {kind: list(pack_tour(tour, [])) for kind, tour in laid.items()}
     answers = tab.page.evaluate(_IN_THE_BROWSER, json.dumps(cases, default=np.ndarray.tolist))
     for given, found in zip(cases, json.loads(answers), strict=True):
         frames, angles, feature = given["frames"], given["angles"], given["feature"]

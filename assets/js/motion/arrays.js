@@ -7,7 +7,7 @@ const TYPES = { f4: Float32Array, f8: Float64Array, i4: Int32Array, u2: Uint16Ar
 const latest = new Map();
 on("opened", () => latest.clear());
 
-async function unpack(response) {
+export async function unpack(response) {
   if (!response) return null;
   const buffer = await response.arrayBuffer();
   const length = new DataView(buffer).getUint32(0, true);

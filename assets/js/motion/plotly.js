@@ -36,10 +36,12 @@ export function axesOf(graph, number = "") {
   };
 }
 
-/** Have Plotly follow a press as its own drag, whichever button it was made with. */
-export function handOver(graph, { clientX, clientY }) {
-  const press = new MouseEvent("mousedown", { clientX, clientY, buttons: 1, cancelable: true });
-  graph.querySelector(".nsewdrag").dispatchEvent(press);
+/** Have Plotly follow a mouse's press as its own drag, whichever button it was made with. */
+export function handOver(press) {
+  const { clientX, clientY, target } = press;
+  press.stopPropagation();
+  target.dispatchEvent(new MouseEvent("mousedown", { clientX, clientY, buttons: 1, cancelable: true }));
+  document.querySelector(".dragcover")?.addEventListener("contextmenu", (event) => event.preventDefault());
 }
 
 /** The entries of a graph's legend, as pairs of the element that takes clicks and its trace. */
@@ -51,12 +53,11 @@ const sceneOf = (graph) => graph._fullLayout.scene?._scene;
 /** Whether a 3-D graph could be drawn, which takes WebGL. */
 export const hasScene = (graph) => Boolean(sceneOf(graph)?.glplot?.gl);
 
-const HIDDEN = { isOpaque: () => false, isTransparent: () => false, drawPick: () => {} };
 const UNBOUNDED = [-1e8, 1e8].map((end) => [end, end, end]);
 
 /**
  * Point a 3-D graph's camera and show or hide its dots, with one redraw at most; `Plotly.relayout`
- * would rebuild every trace. Dots outside the axes' box are drawn too, which Plotly would cut off.
+ * would rebuild every trace. Dots beyond the room's walls show too, which Plotly would cut off or hide.
  */
 export function direct(graph, { eye, center, up, aspect }, hasDots) {
   const scene = sceneOf(graph);
@@ -68,12 +69,18 @@ export function direct(graph, { eye, center, up, aspect }, hasDots) {
     scene.camera.lookAt(eye, center, up);
     glplot.setAspectratio({ x: aspect[0], y: aspect[1], z: aspect[2] });
   }
-  for (const object of glplot.objects) {
-    isStale ||= glplot.clipToBounds || Object.hasOwn(object, "isOpaque") === hasDots;
-    object.clipBounds = UNBOUNDED;
-    if (hasDots) for (const name in HIDDEN) delete object[name];
-    else Object.assign(object, HIDDEN);
+  for (const object of glplot.objects.filter((each) => each.isWanted !== hasDots)) {
+    const drawing = (name) => (camera) => {
+      object.axes = Object.create(glplot.axes, { bounds: { value: UNBOUNDED } });
+      if (hasDots) Object.getPrototypeOf(object)[name].call(object, camera);
+    };
+    const [draw, drawTransparent] = ["draw", "drawTransparent"].map(drawing);
+    Object.assign(object, { draw, drawTransparent, drawPick: null, isWanted: hasDots });
+    isStale = true;
   }
-  glplot.clipToBounds = false;
+  glplot.axes.draw = (camera) => {
+    Object.getPrototypeOf(glplot.axes).draw.call(glplot.axes, camera);
+    glplot.gl.clear(glplot.gl.DEPTH_BUFFER_BIT);
+  };
   if (isStale) glplot.redraw();
 }

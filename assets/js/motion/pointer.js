@@ -1,6 +1,7 @@
 // Pointer gestures, and the marks that follow the pointer above a graph.
 
-import { hold, send } from "../core/page.js";
+import { pause } from "../core/dom.js";
+import { hold, idle, page, send } from "../core/page.js";
 import { modeOf } from "../core/shared.js";
 import { legendOf } from "./plotly.js";
 
@@ -37,6 +38,12 @@ export function outline(node, drawn, tone = "selecting") {
   const corners = end && drawn.shape === "box" ? [start, [end[0], start[1]], end, [start[0], end[1]]] : null;
   const path = end && `M${(corners ?? drawn.points).join("L")}${drawn.shape === "curve" ? "" : "Z"}`;
   mark(node, tone, path);
+}
+
+/** Write the words that hold in a stage's corner. Unchanged ones cost no repainting. */
+export function explain(node, words) {
+  const [note, text] = [node.querySelector(".stage-note"), words.filter(Boolean).join(" · ")];
+  if (note.textContent !== text) note.textContent = text;
 }
 
 /** An event's place in an element. */
@@ -97,6 +104,14 @@ export async function sketch(node, press, shape, tone) {
   if (!end) return null;
   const isShape = points.length >= (shape === "lasso" ? 3 : 2);
   return isShape ? { shape, points } : { shape: "point", points: [end.point] };
+}
+
+/** Keep a shape on show while the server works on its `edit`, and the page is drawn again. */
+export async function linger(node, drawn, edit, tone) {
+  outline(node, drawn, tone);
+  await edit;
+  while (!idle() && !page.revision.busy) await pause(20);
+  if (!node.matches(":active")) outline(node, null, tone);
 }
 
 /** A click selects its row, and on nothing clears the selection. */

@@ -7,7 +7,7 @@ import { on, views } from "../core/shared.js";
 import { fetched, inksFor } from "../motion/arrays.js";
 import { eachFrame, Layer } from "../motion/layer.js";
 import { axesOf, graphIn } from "../motion/plotly.js";
-import { circle, mark, pointIn, ring, selectByLegend } from "../motion/pointer.js";
+import { circle, explain, mark, pointIn, ring, selectByLegend } from "../motion/pointer.js";
 import { showTool, startTools } from "./map/tools.js";
 
 class MapView {
@@ -37,9 +37,8 @@ class MapView {
     return axesOf(this.graph);
   }
 
-  /** A row's place in pixels, before any drag. */
-  placeOf(row) {
-    return this.axes.toPixels(this.positions.subarray(2 * row, 2 * row + 2));
+  placeOf(row, shift = [0, 0]) {
+    return this.axes.toPixels(shift.map((by, axis) => this.positions[2 * row + axis] + by));
   }
 
   places() {
@@ -127,12 +126,15 @@ class MapView {
     if (drag || meta.isDense) layer.paint(this.inks, { radius: meta.radius, isMoving, hasSeeds: false });
     else layer.clear();
     node.classList.toggle("dragging", Boolean(drag));
-    const shifted = (row) => axes.toPixels(drag.shift.map((by, axis) => positions[2 * row + axis] + by));
-    mark(node, "held", drag?.held.map((row) => circle(shifted(row), meta.ring)).join(""));
+    const rings = (rows, shift) => rows.map((row) => circle(this.placeOf(row, shift), meta.ring)).join("");
+    mark(node, "controls", drag && rings(meta.controls.filter((row) => !drag.held.includes(row))));
+    mark(node, "held", drag && rings(drag.held, drag.shift));
     const [drawn, unseen] = [layer.rows.count, drag ? 0 : layer.unseen];
-    const sample = drawn < total ? `A sample of ${count(drawn)} of ${count(total)} rows` : "";
-    const note = unseen ? `${count(unseen)} out of sight. Press 0 to show all.` : sample;
-    if (byId("map-note").textContent !== note) byId("map-note").textContent = note;
+    explain(node, [
+      unseen && `${count(unseen)} out of sight. Press 0 to show all`,
+      drawn < total && `A sample of ${count(drawn)} of ${count(total)} rows`,
+      ...meta.notes,
+    ]);
     this.#ring();
   }
 

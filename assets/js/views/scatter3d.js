@@ -8,7 +8,7 @@ import { on, views } from "../core/shared.js";
 import { fetched, inksFor } from "../motion/arrays.js";
 import { eachFrame, Layer } from "../motion/layer.js";
 import { direct, graphIn, hasScene } from "../motion/plotly.js";
-import { mark, ring, selectByLegend } from "../motion/pointer.js";
+import { explain, mark, ring, selectByLegend } from "../motion/pointer.js";
 import { Arrows } from "./scatter3d/arrows.js";
 import { Lens } from "./scatter3d/camera.js";
 import { Dials } from "./scatter3d/dials.js";
@@ -223,7 +223,7 @@ class Scatter3d {
   #explain() {
     const { layer, meta, arrows, pose } = this;
     const unseen = this.isMoving ? 0 : layer.unseen;
-    const words = [
+    explain(this.node, [
       this.player.caption,
       pose.solid ? meta.note : pose.isBent && "Turned toward axes",
       meta.options.arrows &&
@@ -232,9 +232,7 @@ class Scatter3d {
       unseen && `${count(unseen)} ${unseen > 1 ? "rows" : "row"} out of sight`,
       layer.rows.count < meta.count && `A sample of ${count(layer.rows.count)} of ${count(meta.count)} rows`,
       !meta.count && "No rows yet",
-    ];
-    const note = words.filter(Boolean).join(" · ");
-    if (byId("scatter3d-note").textContent !== note) byId("scatter3d-note").textContent = note;
+    ]);
   }
 }
 

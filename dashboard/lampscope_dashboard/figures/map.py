@@ -25,7 +25,7 @@ MOST_DOTS = 2_000
 FEW_ROWS = 10
 _MOST_DOTS_ALONE = 10_000
 # Pixels: kept clear around the rows, for the legend, and for the hint or the seeds' bar below.
-_MARGIN, _LEGEND, _FOOT = 26, 176, 30
+_MARGIN, _LEGEND, _FOOT = 26, 212, 30
 _GRID_PIXELS = 110
 _Place = Annotated[float, msgspec.Meta(ge=-1e150, le=1e150)]
 _Half = Annotated[float, msgspec.Meta(ge=1e-150, le=1e150)]
@@ -87,7 +87,7 @@ def room(look: Look) -> Floats:
 
     It does not depend on the legend's own size, so no change of colours moves the map.
     """
-    low = np.array([max(_MARGIN, min(_LEGEND, 0.3 * look.width)), _MARGIN])
+    low = np.array([max(_MARGIN, min(_LEGEND, 0.36 * look.width)), _MARGIN])
     return np.array(
         [low, np.maximum([look.width - _MARGIN, look.height - _MARGIN - _FOOT], low + 1)]
     )
@@ -180,7 +180,9 @@ def _framed(
         for title, span in zip(("Map x", "Map y"), ranges(bounds, look), strict=True)
     )
     margin = {"l": 60, "r": legends.WIDTH, "t": 10, "b": 50}
+    legend = legends.layout(state, look)
     if not look.alone:
+        legend["legend"]["maxheight"] = max(look.height - 2 * _FOOT, 30)
         margin = dict.fromkeys(margin, 0) | {"autoexpand": False}
         # The motion layer lies under the grid, which is therefore a faint ink and not a pale one.
         grid = {
@@ -194,9 +196,11 @@ def _framed(
         look,
         traces,
         title=charts.title(state, name),
-        notes=notes,
+        # On the page the hint lies where the notes would, so the script writes them above.
+        notes=notes if look.alone else [],
+        meta={"notes": [note.strip().removesuffix(".") for note in notes]},
         margin=margin,
         xaxis=across,
         yaxis=up | {"scaleanchor": "x"},
-        **legends.layout(state, look),
+        **legend,
     )

@@ -81,7 +81,7 @@ def above(state: State, look: Look, dot_size: float) -> list[Json]:
             "opacity": np.where(chosen.any() & ~chosen[now.controls], 0.22, strength),
             "line": {"width": 1},
         }
-        traces.append(_points(now.Y[now.controls], ring, "control") | {"uid": "controls"})
+        traces.append(_points(now.Y[now.controls], ring, "control"))
     if len(proposed := labels.proposed(state)):
         rings = ((False, theme.lamp, 1.25, "3px,2px"), (True, theme.accent, 2.5, "solid"))
         for is_chosen, colour, width, dash in rings:

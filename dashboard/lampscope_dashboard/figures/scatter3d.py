@@ -56,7 +56,7 @@ def figure(state: State, look: Look, has_legend: bool = True) -> Figure:
     """On the page the arrows and the star are left to the script, since they are its handles."""
     options, solid = turning.options(state), turning.solid(state)
     traces = legends.traces(state, look, _marks(state), solid=True) if has_legend else []
-    traces.append(_NO_POINTS)
+    traces.append(_ORIGIN)
     room, notes = ROOM, []
     if look.alone or has_rows(state):
         at, Y, seeds = _positions(state, _MOST_DOTS_ALONE)
@@ -84,8 +84,10 @@ def figure(state: State, look: Look, has_legend: bool = True) -> Figure:
     )
 
 
-#: Without one trace of a scene, Plotly would not draw the room.
-_NO_POINTS = charts.decoration([None], [None], z=[None], type="scatter3d", mode="markers")
+#: Without one real point, Plotly would not draw the room.
+_ORIGIN = charts.decoration(
+    [0], [0], z=[0], type="scatter3d", mode="markers", marker={"size": 1e-3}
+)
 
 
 def _marks(state: State) -> list[kinds.Kind]:
@@ -138,12 +140,6 @@ def _channels(hexes: list[str]) -> Floats:
     return np.array([list(bytes.fromhex(each[1:])) for each in hexes], dtype=np.float64)
 
 
-def _texts(Y: Floats, texts: list[str], position: str, **font: object) -> Json:
-    label = charts.labels(Y[:, 0], Y[:, 1], texts, position, **font)
-    del label["cliponaxis"]
-    return label | {"type": "scatter3d", "z": Y[:, 2]}
-
-
 def _star(state: State, look: Look, at: Ints, Y: Floats) -> list[Json]:
     best = Y[np.isin(at, rows.best_first(state)[:1])]
     marker = kinds.marker(kinds.BEST, look, 12, solid=True)
@@ -164,7 +160,10 @@ def _arrows(state: State, look: Look, basis: Floats) -> list[Json]:
     line = {"color": look.theme.muted, "width": 2}
     return [
         charts.decoration(x, y, z=z, type="scatter3d", mode="lines", line=line, name="features"),
-        _texts(tips, [names[at] for at in longest], "top center", color=look.theme.ink, size=12),
+        charts.labels(
+            *tips.T[:2], [names[at] for at in longest], "top center", color=look.theme.ink, size=12
+        )
+        | {"type": "scatter3d", "z": tips[:, 2]},
     ]
 
 
@@ -210,7 +209,7 @@ def _scene(state: State, look: Look, room: Floats) -> Json:
             "showspikes": False,
             "zeroline": False,
             "showgrid": options.grid,
-            "gridcolor": _paled(look, _channels([theme.line]), 1 if look.alone else 0.6)[0],
+            "gridcolor": _paled(look, _channels([theme.line]), 1 if look.alone else 0.8)[0],
             "showbackground": options.grid,
             "backgroundcolor": _paled(
                 look, _channels([theme.raised]), 0.9 if letter == "y" else 0.45

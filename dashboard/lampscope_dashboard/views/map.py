@@ -57,7 +57,7 @@ def _tools() -> list[Any]:
 
 
 def _body() -> list[Any]:
-    parts = graph("map-graph", scrollZoom=True), tag("P", css="stage-note", id="map-note")
+    parts = graph("map-graph", scrollZoom=True), tag("P", css="stage-note")
     return [box("stage", *parts, id="map", tabIndex=0, role="application", aria_label=_LABEL)]
 
 
@@ -101,9 +101,9 @@ def _draw(state: State, request: Request) -> Figure | Patch:
     opened = request.opened
     is_shaded = preferences.get(state, "shade") == "value" and opened.is_cheap(terrain.SIDE**2)
     figure = map_figure.figure(state, request.look, opened.objective if is_shaded else None)
-    meta = _meta(state, request.look)
+    meta = figure["layout"]["meta"] | _meta(state, request.look)
     # Plotly's own drag is always the pan. The script takes the presses that the tools need.
-    layout = {"annotations": [], **figure["layout"], "meta": meta, "dragmode": "pan"}
+    layout = figure["layout"] | {"meta": meta, "dragmode": "pan"}
     layout |= {"hovermode": False if meta["isDense"] else "closest", "hoverdistance": 6}
     if "frame" in request.changed:
         return Figure(data=charts.packed(figure["data"]), layout=layout)

@@ -7,7 +7,7 @@ import { send, store } from "../../core/page.js";
 import { modeOf } from "../../core/shared.js";
 import { request } from "../../motion/arrays.js";
 import { handOver } from "../../motion/plotly.js";
-import { mark, outline, pointIn, selectRow, sketch, track } from "../../motion/pointer.js";
+import { linger, mark, outline, pointIn, selectRow, sketch, track } from "../../motion/pointer.js";
 import { follower } from "./drag.js";
 
 const [GRIP, STEP] = [7, 12];
@@ -37,7 +37,11 @@ export function startTools(view) {
     else if (/^[1-9]$/.test(event.key)) buttons()[event.key - 1]?.click();
   });
   const isOnPlot = ({ target }) => target.matches(".nsewdrag");
-  node.addEventListener("pointerdown", (event) => isOnPlot(event) && whenUsable(pressed)(event));
+  node.addEventListener(
+    "pointerdown",
+    (event) => isOnPlot(event) && !event.button && whenUsable(pressed)(event),
+  );
+  node.addEventListener("mousedown", (event) => isOnPlot(event) && event.button && handOver(event), true);
   node.addEventListener("touchstart", (event) => isOnPlot(event) && !pans() && event.stopPropagation(), true);
   node.addEventListener("pointermove", whenUsable(showGrip));
   node.addEventListener("keydown", whenUsable(keyed));
@@ -64,12 +68,11 @@ function showGrip(view, event) {
 }
 
 async function pressed(view, press) {
-  const { node, graph } = view;
+  const { node } = view;
   const start = pointIn(node, press);
-  const control = press.button || press.shiftKey || press.altKey ? null : controlAt(view, start);
-  node.focus({ preventScroll: true });
+  const control = press.shiftKey || press.altKey ? null : controlAt(view, start);
+  node.focus({ preventScroll: true, focusVisible: false });
   showCursor(view, null, null);
-  if (press.button) return handOver(graph, press);
   if (control === null && pans()) {
     const clicked = (end) => Math.hypot(end.clientX - press.clientX, end.clientY - press.clientY) < GRIP;
     const released = (end) => clicked(end) && use(view, { shape: "point", points: [start] }, press);
@@ -85,8 +88,9 @@ async function pressed(view, press) {
 /** Apply the tool to a shape in pixels. */
 function use(view, { shape, points }, event) {
   const region = { shape, points: points.map(view.axes.toData) };
-  if (isSampling()) return send("map-sample", { region, add: event.shiftKey || shape === "point" });
-  if (shape !== "point") return send("map-select", { region, mode: modeOf(event) });
+  const sent = (name, more) => linger(view.node, { shape, points }, send(name, { region, ...more }), tone());
+  if (isSampling()) return sent("map-sample", { add: event.shiftKey || shape === "point" });
+  if (shape !== "point") return sent("map-select", { mode: modeOf(event) });
   const row = (tool() === "control" ? controlAt(view, points[0]) : null) ?? view.layer.find(points[0]);
   if (tool() !== "pivot" && tool() !== "control") return selectRow(row, event);
   return row !== null && row >= 0 && send(`map-${tool()}`, { row });

@@ -5,7 +5,7 @@ import { all, byId, clamp, wayOf } from "../../core/dom.js";
 import { hover } from "../../core/hover.js";
 import { refresh, send } from "../../core/page.js";
 import { modeOf } from "../../core/shared.js";
-import { pointIn, selectRow, sketch, track } from "../../motion/pointer.js";
+import { linger, pointIn, selectRow, sketch, track } from "../../motion/pointer.js";
 import { axesOf, fit, magnify, orbit, travel } from "./camera.js";
 import { dot, dragFrame, mixed, plus, scaled } from "./frames.js";
 
@@ -116,9 +116,9 @@ async function select(view, press) {
   else if (region) selectIn(view, region, press);
 }
 
-function selectIn({ picture, lens, pose }, region, event) {
-  if (!pose.solid?.isLive)
-    send("scatter3d-select", { picture, lens: lens.rows, region, mode: modeOf(event) });
+function selectIn({ node, picture, lens, pose }, region, event) {
+  const args = { picture, lens: lens.rows, region, mode: modeOf(event) };
+  if (!pose.solid?.isLive) linger(node, region, send("scatter3d-select", args));
 }
 
 function wheeled(view, event) {

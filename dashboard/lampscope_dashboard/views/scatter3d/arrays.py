@@ -28,7 +28,7 @@ from lampscope_dashboard.views.scatter3d import saved
 from lampscope_dashboard.workspaces import OpenWorkspace
 
 #: The letters of a feature's name that fit on a dial or an arrow, as the view has room.
-_LETTERS = {"tiny": 7, "brief": 12, "roomy": 22}
+_LETTERS = {"tiny": 8, "brief": 12, "roomy": 17}
 
 
 def moving_rows(state: State) -> Ints:
@@ -41,7 +41,8 @@ def _labels(names: list[str], most: int) -> list[str]:
     is_shared = start and all(name.startswith(start[0]) and name != start[0] for name in names)
     if start and is_shared and max(map(len, names)) > most:
         names = [name.removeprefix(start[0]) for name in names]
-    return wording.shorten(names, most)
+    # An ellipsis is as wide as two letters.
+    return names if max(map(len, names)) <= most else wording.shorten(names, most - 2)
 
 
 def _rows(opened: OpenWorkspace) -> bytes:

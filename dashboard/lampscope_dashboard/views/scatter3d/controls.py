@@ -57,7 +57,7 @@ def tools() -> list[Any]:
 
 
 def body() -> list[Any]:
-    parts = graph("scatter3d-graph"), tag("P", css="stage-note", id="scatter3d-note")
+    parts = graph("scatter3d-graph"), tag("P", css="stage-note")
     stage = box("stage", *parts, id="scatter3d", tabIndex=0, role="application", aria_label=_LABEL)
     player = box(
         "player",

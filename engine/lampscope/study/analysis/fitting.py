@@ -58,6 +58,9 @@ def fit(
 def keep(study: Study, fitted_to: State, method: str, found: catalog.Result, **about: Any) -> str:
     """Store a result, and return its id."""
     title, marks = catalog.METHODS[method].title, []
+    if method == "lamp":
+        # The map that is steered has the plain name.
+        marks.append("fixed")
     if found.embedding.shape[1] == 3:
         marks.append("3-D")
     if about.get("stopped"):
