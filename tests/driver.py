@@ -139,19 +139,19 @@ class Tab:
     def open(self, title):
         """Open a sample afresh."""
         self.press("Open")
-        self.page.check("#fresh input")
+        self.page.check("#fresh")
         self.click(f"#open-dialog .two > .section button:has(span:text-is('{title}'))")
 
     def open_problem(self, name="bird", dims=20):
         self.press("Open")
-        self.page.check("#fresh input")
+        self.page.check("#fresh")
         self.page.select_option("#problem", name)
         self.page.fill("#dims", str(dims))
         self.press("Explore")
 
     def upload(self, *paths):
         self.press("Open")
-        self.page.check("#fresh input")
+        self.page.check("#fresh")
         self.choose_file("Choose a file", *paths)
 
     def choose_file(self, button, *paths):

@@ -9,7 +9,7 @@ import { startFiles } from "./panels/files.js";
 import { start as startPictures } from "./panels/pictures.js";
 import { startTabs } from "./panels/tabs.js";
 
-// For the page's own Dash callbacks, and for its tests.
+// For Dash's renderer, and for the tests.
 window.lampscope = { idle, page, pulse, resolved, send, track, views };
 
 while (!byId("status")) await pause(5);

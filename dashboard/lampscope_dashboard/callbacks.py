@@ -236,7 +236,7 @@ class Callbacks:
             return None
 
         now = self._attempt(before, before.workspace or data.get("wanted"), look)
-        if now == before.quiet():
+        if now == before.quiet() and not before.started:
             raise PreventUpdate
         self._answer(now)
 

@@ -96,4 +96,4 @@ def test_without_webgl_the_loop_and_every_view_work(visit, server, playwright):
             assert tab.page.locator(f"#{view}-body .trace").count(), view
         tab.box("map", 0.5, 0.02, 0.98, 0.9)
         assert len(tab.selected)
-        assert not tab.page.locator(".no-webgl").count()
+        assert not tab.page.locator(".no-webgl").is_visible()

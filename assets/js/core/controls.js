@@ -9,9 +9,7 @@ export const commands = {};
 
 const parse = (text) => (/^([[{\d]|true$|false$)/.test(text ?? "") ? JSON.parse(text) : text);
 
-/** The value of a field, or of the one field inside an element. */
-export function valueIn(node) {
-  const field = node.querySelector("input") ?? node;
+function valueIn(field) {
   if (field.type === "checkbox") return field.checked;
   if (field.type !== "number" && field.type !== "range") return field.value;
   return field.value ? Number(field.value) : null;

@@ -5,22 +5,20 @@ import { byId, isShown, pause } from "./dom.js";
 import { clearDialogError, notify } from "./notices.js";
 import { config, emit, themeName } from "./shared.js";
 
-const [QUIET_PULSE, BUSY_PULSE, EAGER_PULSE] = [1000, 300, 30];
-/** Many jobs end within this time of their start, so the page looks often, and most drawings wait. */
-const EAGER_TIME = 400;
-/** The longest that the last drawing, and the next pulse, wait for the other drawings. */
-const PATIENCE = 700;
+const [QUIET_PULSE, BUSY_PULSE] = [1000, 300];
+/** The longest that the last drawing waits for the others, and that a pulse waits for them all. */
+const [PATIENCE, LONGEST_REST] = [700, 4000];
 const UNREACHABLE = "The server does not answer. Your work is saved: start Lampscope again.";
 
 /** `revision` is the data of the Store of that name: see Revision in revision.py. */
 export const page = { revision: {} };
 const [awaited, asked, listeners, drawings] = [new Map(), new Map(), new Map(), new Map()];
 let edits = Promise.resolve();
-let [working, holding, eagerUntil, revisedAt] = [0, 0, 0, 0];
-let [isPulsing, pulseTimer, refreshTimer] = [false];
+let [working, pulses, holding, revisedAt, drawnAt] = [0, 0, 0, 0, 0];
+let pulseTimer, focused;
 
 export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-export const idle = () => !working && !isPulsing && !document.querySelector(".dash-graph--pending");
+export const idle = () => !working && !pulses && !document.querySelector(".dash-graph--pending");
 
 /** Count a promise as work that the page waits for. */
 export function track(promise) {
@@ -30,7 +28,9 @@ export function track(promise) {
 
 /** Dash's renderer calls this as each callback ends: after its `set_props`, and before its outputs. */
 export function resolved(callback, result) {
+  focused = document.activeElement.ariaLabel;
   adopt();
+  if (callback.background) pulse();
   awaited.get(callback.inputs[0].id)?.(result);
 }
 
@@ -99,31 +99,37 @@ export function hold() {
 
 /** Ask for news: other tabs, scripts and jobs change the workspace too. */
 export function pulse() {
-  if (isPulsing || holding || document.hidden) return planPulse();
-  isPulsing = true;
+  if (holding || document.hidden) return planPulse();
+  pulses += 1;
   const data = { wanted: new URLSearchParams(location.search).get("w") };
-  return inTurn(() => wake("pulse", { data })).finally(() => (isPulsing = false));
+  return inTurn(() => wake("pulse", { data })).finally(() => (pulses -= 1));
 }
 
+/** The page rests for as long as it drew, so that a job's news leaves room for the user's gestures. */
 function planPulse() {
+  const restEnds = () => Math.min(isDrawing() ? Infinity : 2 * drawnAt - revisedAt, revisedAt + LONGEST_REST);
+  const beat = () => (performance.now() < restEnds() ? planPulse() : pulse());
   clearTimeout(pulseTimer);
-  const beat = () => (isDrawing() && performance.now() < revisedAt + PATIENCE ? planPulse() : pulse());
-  pulseTimer = setTimeout(beat, isEager() ? EAGER_PULSE : page.revision.busy ? BUSY_PULSE : QUIET_PULSE);
+  pulseTimer = setTimeout(beat, page.revision.busy ? BUSY_PULSE : QUIET_PULSE);
 }
 
 function adopt() {
   const [before, now] = [page.revision, window.dash_component_api.getLayout("revision").props.data];
   if (!now || now === before) return;
   [page.revision, revisedAt] = [now, performance.now()];
-  if (now.started) eagerUntil = revisedAt + EAGER_TIME;
   if (now.workspace !== before.workspace) emit("opened");
   if (now.notice) notify(now.notice, now.is_error);
   emit("revised", now);
   refresh();
+  setTimeout(refresh, PATIENCE);
 }
 
-const isEager = () => page.revision.busy && performance.now() < eagerUntil;
 const isDrawing = () => [...drawings.values()].some((each) => each.drawing);
+const sizeOf = (node) => ({
+  width: node.clientWidth,
+  height: node.clientHeight,
+  enlarged: node.matches(".enlarged *"),
+});
 const drawingOf = (name) => drawings.get(name) ?? drawings.set(name, {}).get(name);
 
 /** Hear a drawing's outputs, as {id: {property: value}}, once they are on the page. */
@@ -138,44 +144,41 @@ export function redraw(name) {
 
 /** Wake each drawing that is on show and out of date. */
 export function refresh() {
-  clearTimeout(refreshTimer);
   for (const { name, where, sized, last } of config.drawings) {
     const [node, slot] = [byId(where), drawingOf(name)];
     if (slot.drawing || !node || !isShown(node) || node.closest("[data-unready]")) continue;
     const { workspace, keys } = page.revision;
     if (!workspace && !node.matches("dialog")) continue;
-    const size = sized && { width: node.clientWidth, height: node.clientHeight };
-    const look = {
-      workspace,
-      theme: themeName(),
-      ...size,
-      enlarged: Boolean(sized && node.closest(".enlarged")),
-    };
+    const look = { workspace, theme: themeName(), ...(sized && sizeOf(node)) };
     const isFirst = slot.isOutdated || JSON.stringify(look) !== slot.look;
     // An answer can be newer than the revision, so each revision wakes a drawing once at most.
     const isCurrent =
       slot.revision === page.revision || JSON.stringify(keys?.[name]) === JSON.stringify(slot.shown);
     if (!isFirst && isCurrent) continue;
-    const waits = last && isDrawing() && performance.now() < revisedAt + PATIENCE;
-    if (waits || (isEager() && !node.closest("#main-panel"))) refreshTimer = setTimeout(refresh, EAGER_PULSE);
-    else {
-      Object.assign(slot, { isOutdated: false, look: JSON.stringify(look), revision: page.revision });
-      slot.drawing = track(draw(name, node, slot, { ...look, shown: isFirst ? null : slot.shown }));
-    }
+    // Many jobs end before the next pulse, so only the map shows that one has started.
+    if (page.revision.started && !node.matches("#main-panel *, dialog")) continue;
+    if (last && isDrawing() && performance.now() < revisedAt + PATIENCE) continue;
+    Object.assign(slot, { isOutdated: false, look: JSON.stringify(look), revision: page.revision });
+    slot.drawing = track(draw(name, node, slot, { ...look, shown: isFirst ? null : slot.shown }));
   }
 }
 
 async function draw(name, node, slot, data) {
   try {
     const outputs = await wake(`${name}-drawing`, { data });
+    const label = focused;
     slot.shown = outputs?.[`${name}-drawing`]?.data.shown ?? null;
     if (!slot.shown) return;
-    do await pause();
-    while (byId(node.id)?.matches(".dash-graph--pending, :has(.dash-graph--pending)"));
+    await pause();
+    // In a list that is put in another order, the focus follows its control and not its place.
+    if (label && document.activeElement.ariaLabel !== label)
+      node.querySelector(`[aria-label="${CSS.escape(label)}"]`)?.focus();
+    while (node.matches(".dash-graph--pending, :has(.dash-graph--pending)") && node.isConnected)
+      await pause();
     for (const listener of listeners.get(name) ?? []) await listener(outputs);
     emit("drawn", node);
   } finally {
-    slot.drawing = null;
+    [slot.drawing, drawnAt] = [null, performance.now()];
     refresh();
   }
 }

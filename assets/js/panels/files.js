@@ -1,6 +1,6 @@
 // Files that come in, by the Open dialog or by a drop, and files that go out.
 
-import { commands, valueIn } from "../core/controls.js";
+import { commands } from "../core/controls.js";
 import { all, byId, element } from "../core/dom.js";
 import { notify } from "../core/notices.js";
 import { ask, post, pulse, send, track } from "../core/page.js";
@@ -50,7 +50,7 @@ async function upload() {
     return notify(`${files[0].name} is past the limit of ${config.mostBytes / 1e9} GB.`, true);
   for (const field of all("[id^=reading-]")) form.set(field.id.replace("reading-", ""), field.value);
   form.set("results", results);
-  form.set("fresh", Boolean(byId("fresh") && valueIn(byId("fresh"))));
+  form.set("fresh", Boolean(byId("fresh")?.checked));
   form.set("asked", byId("sheet-field")?.hidden === false);
   for (const file of files) form.append("file", file);
   notify(`Reading ${files[0].name}…`);

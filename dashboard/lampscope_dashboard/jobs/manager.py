@@ -135,7 +135,7 @@ def _stock_manager(folder: str) -> Any:
 
 
 def _run(folder: str, function: Any, keys: tuple[str, str], assignment: tasks.Assignment) -> None:
-    _stock_manager(folder).make_job_fn(function, True)(*keys, [assignment], {}, expire=600)
+    _stock_manager(folder).make_job_fn(function, False)(*keys, [assignment], {}, expire=600)
 
 
 def _warm_up(folder: str, objective: Any, path: Path) -> None:

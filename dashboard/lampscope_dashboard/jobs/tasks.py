@@ -64,9 +64,9 @@ def _study(path: Path) -> Study:
     return Study(Workspace(path))
 
 
-def work(set_progress: Callable[[Any], None], assignment: Assignment) -> str:
+def work(assignment: Assignment) -> str:
     """The background callback."""
-    task = _Task(_study(assignment.path), assignment, set_progress)
+    task = _Task(_study(assignment.path), assignment)
     try:
         how, message = "done", getattr(task, assignment.kind)(**assignment.arguments)
     except Exception as error:
@@ -93,7 +93,6 @@ def warm_up(objective: Objective | None, path: Path) -> None:
 class _Task:
     study: Study
     assignment: Assignment
-    set_progress: Callable[[Any], None]
     _due: float = 0.0
     _stopping: bool = False
 
@@ -108,7 +107,6 @@ class _Task:
             return self._stopping
         fields = {"done": progress.step, "total": progress.total, "stage": progress.stage}
         record.update(self.study, self.assignment.id, live(), **fields)
-        self.set_progress([[self.assignment.id, progress.step]])
         # However costly a report is, reports take at most a fifth of the time.
         self._due = time.monotonic() + max(_BEAT, 4 * (time.monotonic() - began))
         return self.should_stop()

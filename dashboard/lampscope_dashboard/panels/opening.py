@@ -5,8 +5,6 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from dash import dcc
-
 from lampscope import checks
 from lampscope.problems import builtin
 from lampscope.study.state import State
@@ -30,6 +28,7 @@ from lampscope_dashboard.workspaces import OpenWorkspace, OpenWorkspaces
 
 MOST_DIMS = 300
 _RECENT = 8
+_AFRESH = "Start afresh, instead of resuming earlier work"
 _FRESH = {"fresh": "fresh"}
 _READING = {
     "delimiter": ("Delimiter", "such as ; or tab"),
@@ -106,7 +105,7 @@ def _recent(workspaces: OpenWorkspaces) -> Any:
 
 
 def _body(workspaces: OpenWorkspaces, state: State, request: Request) -> list[Any]:
-    afresh = dcc.Checklist(["Start afresh, instead of resuming earlier work"], id="fresh")
+    afresh = tag("Label", text_input("fresh", "checkbox"), _AFRESH, css="check afresh")
     return [box("two", box("", _file(), _problem(), afresh, _recent(workspaces)), _samples())]
 
 

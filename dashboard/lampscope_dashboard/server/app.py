@@ -22,6 +22,8 @@ from lampscope_dashboard.workspaces import OpenWorkspaces
 
 _ASSETS = resources.files("lampscope_dashboard.assets")
 _SHARED_STYLES = ("base.css", "icons.css", "controls.css", "layout.css", "views.css")
+#: How often a page asks whether its job has ended. Its progress comes with the revision.
+_POLL_MILLISECONDS = 80
 _RENDERER = "new DashRenderer({callback_resolved: (...ended) => lampscope.resolved(...ended)});"
 
 
@@ -85,16 +87,9 @@ def _empty_app(kind: type[Dash], server: Flask, site: Site, workspaces: OpenWork
 
 def _connect_jobs(callbacks: Callbacks) -> None:
     """No drawing reads a job's Outputs, since Dash would hold it for as long as the job runs."""
-    callbacks.app.callback(
-        Output("job-end", "data"),
-        Input("job-start", "data"),
-        background=True,
-        progress=[Output("job-progress", "data")],
-        interval=500,
-    )(tasks.work)
-    for store in ("job-progress", "job-end"):
-        callbacks.components.append(dcc.Store(id=store))
-        callbacks.app.clientside_callback("() => { lampscope.pulse(); }", Input(store, "data"))
+    callbacks.components.append(dcc.Store(id="job-end"))
+    job = Output("job-end", "data"), Input("job-start", "data")
+    callbacks.app.callback(*job, background=True, interval=_POLL_MILLISECONDS)(tasks.work)
 
 
 def _config(callbacks: Callbacks, site: Site) -> dict[str, object]:
