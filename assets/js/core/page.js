@@ -8,17 +8,17 @@ import { config, emit, themeName } from "./shared.js";
 const [QUIET_PULSE, BUSY_PULSE] = [1000, 300];
 /** The longest that the last drawing waits for the others, and that a pulse waits for them all. */
 const [PATIENCE, LONGEST_REST] = [700, 4000];
+const PLOTTING = ".dash-graph--pending";
 const UNREACHABLE = "The server does not answer. Your work is saved: start Lampscope again.";
 
 /** `revision` is the data of the Store of that name: see Revision in revision.py. */
 export const page = { revision: {} };
-const [awaited, asked, listeners, drawings] = [new Map(), new Map(), new Map(), new Map()];
-let edits = Promise.resolve();
-let [working, pulses, holding, revisedAt, drawnAt] = [0, 0, 0, 0, 0];
-let pulseTimer, focused;
+const [awaited, asked, listeners, drawings, holds] = [new Map(), new Map(), new Map(), new Map(), new Set()];
+let [working, pulses, revisedAt, drawnAt] = [0, 0, 0, 0];
+let [edits, pulseTimer, focused] = [Promise.resolve(), null, null];
 
 export const setProps = (id, props) => window.dash_clientside.set_props(id, props);
-export const idle = () => !working && !pulses && !document.querySelector(".dash-graph--pending");
+export const idle = () => !working && !pulses && !document.querySelector(PLOTTING);
 
 /** Count a promise as work that the page waits for. */
 export function track(promise) {
@@ -89,17 +89,14 @@ export async function post(route, args = {}, fail = (words) => notify(words, tru
 
 /** Keep the page from asking for news, as during a drag or a tour, until the result is called. */
 export function hold() {
-  let isHeld = true;
-  holding += 1;
-  return () => {
-    if (isHeld) holding -= 1;
-    isHeld = false;
-  };
+  const release = () => holds.delete(release);
+  holds.add(release);
+  return release;
 }
 
 /** Ask for news: other tabs, scripts and jobs change the workspace too. */
 export function pulse() {
-  if (holding || document.hidden) return planPulse();
+  if (holds.size || document.hidden) return planPulse();
   pulses += 1;
   const data = { wanted: new URLSearchParams(location.search).get("w") };
   return inTurn(() => wake("pulse", { data })).finally(() => (pulses -= 1));
@@ -125,11 +122,6 @@ function adopt() {
 }
 
 const isDrawing = () => [...drawings.values()].some((each) => each.drawing);
-const sizeOf = (node) => ({
-  width: node.clientWidth,
-  height: node.clientHeight,
-  enlarged: node.matches(".enlarged *"),
-});
 const drawingOf = (name) => drawings.get(name) ?? drawings.set(name, {}).get(name);
 
 /** Hear a drawing's outputs, as {id: {property: value}}, once they are on the page. */
@@ -149,12 +141,12 @@ export function refresh() {
     if (slot.drawing || !node || !isShown(node) || node.closest("[data-unready]")) continue;
     const { workspace, keys } = page.revision;
     if (!workspace && !node.matches("dialog")) continue;
-    const look = { workspace, theme: themeName(), ...(sized && sizeOf(node)) };
+    const size = sized && { width: node.clientWidth, height: node.clientHeight };
+    const look = { workspace, theme: themeName(), ...size, enlarged: sized && node.matches(".enlarged *") };
     const isFirst = slot.isOutdated || JSON.stringify(look) !== slot.look;
     // An answer can be newer than the revision, so each revision wakes a drawing once at most.
-    const isCurrent =
-      slot.revision === page.revision || JSON.stringify(keys?.[name]) === JSON.stringify(slot.shown);
-    if (!isFirst && isCurrent) continue;
+    const isCurrent = JSON.stringify(keys?.[name]) === JSON.stringify(slot.shown);
+    if (!isFirst && (isCurrent || slot.revision === page.revision)) continue;
     // Many jobs end before the next pulse, so only the map shows that one has started.
     if (page.revision.started && !node.matches("#main-panel *, dialog")) continue;
     if (last && isDrawing() && performance.now() < revisedAt + PATIENCE) continue;
@@ -173,8 +165,7 @@ async function draw(name, node, slot, data) {
     // In a list that is put in another order, the focus follows its control and not its place.
     if (label && document.activeElement.ariaLabel !== label)
       node.querySelector(`[aria-label="${CSS.escape(label)}"]`)?.focus();
-    while (node.matches(".dash-graph--pending, :has(.dash-graph--pending)") && node.isConnected)
-      await pause();
+    while (node.isConnected && node.querySelector(PLOTTING)) await pause();
     for (const listener of listeners.get(name) ?? []) await listener(outputs);
     emit("drawn", node);
   } finally {

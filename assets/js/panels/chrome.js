@@ -21,10 +21,8 @@ export function startChrome() {
   document.addEventListener("keydown", pressed);
   document.addEventListener("visibilitychange", pulse);
   // Until the user chooses a theme, the page follows the system's.
-  matchMedia("(prefers-color-scheme: dark)").addEventListener(
-    "change",
-    ({ matches }) => localStorage.getItem("lampscope-theme") ?? showTheme(matches),
-  );
+  const system = matchMedia("(prefers-color-scheme: dark)");
+  system.onchange = () => localStorage.getItem("lampscope-theme") ?? showTheme(system.matches);
   on("opened", showWorkspace);
   on("revised", ({ dialog }) => dialog && openDialog(dialog));
   on("reached", showTrouble);

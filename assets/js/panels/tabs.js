@@ -6,24 +6,21 @@ import { ask, page, refresh, store, track } from "../core/page.js";
 import { config, on } from "../core/shared.js";
 
 const mounted = new Set();
+const groupOf = (tab) => tab.parentElement.dataset.group;
 
 export function startTabs() {
-  commands.enlarge = (name) => {
-    byId(`${name}-panel`).classList.toggle("enlarged");
-    refresh();
-  };
+  commands.enlarge = (name) => byId(`${name}-panel`).classList.toggle("enlarged");
   for (const list of all("[role=tablist]")) {
     list.addEventListener("click", ({ target }) => target.dataset.opens && openTab(target));
     list.addEventListener("keydown", stepThroughTabs);
   }
-  for (const head of all(".panel-head")) head.addEventListener("click", () => unfold(head.parentElement));
+  // After the commands, so that a panel which a click enlarges is drawn at its new size.
+  window.addEventListener("click", ({ target }) => unfold(target.closest(".panel-head")?.parentElement));
   new ResizeObserver(debounce(refresh, 100)).observe(byId("app"));
   for (const body of all(".view:not([hidden])")) track(mount(body.dataset.tab));
   on("opened", () => {
-    for (const list of all("[role=tablist]")) {
-      const name = page.revision.tabs[list.dataset.group];
-      showTab([...list.children].find((tab) => tab.dataset.opens === name) ?? list.firstElementChild);
-    }
+    for (const { children, dataset } of all("[role=tablist]"))
+      showTab(children[`${page.revision.tabs[dataset.group]}-tab`] ?? children[0]);
   });
 }
 
@@ -45,18 +42,15 @@ function showTab(chosen) {
     tab.tabIndex = tab === chosen ? 0 : -1;
     for (const part of all(`[data-tab="${tab.dataset.opens}"]`)) part.hidden = tab !== chosen;
   }
-  document.body.setAttribute(`data-${chosen.parentElement.dataset.group}`, chosen.dataset.opens);
+  document.body.setAttribute(`data-${groupOf(chosen)}`, chosen.dataset.opens);
   track(mount(chosen.dataset.opens));
 }
 
 function openTab(tab) {
   showTab(tab);
   unfold(tab.closest(".panel"));
-  const open = all("[role=tab][aria-selected=true]");
-  store(
-    "tabs",
-    Object.fromEntries(open.map((each) => [each.parentElement.dataset.group, each.dataset.opens])),
-  );
+  const open = all("[role=tab][aria-selected=true]").map((each) => [groupOf(each), each.dataset.opens]);
+  store("tabs", Object.fromEntries(open));
 }
 
 /** In a low window a tall lower panel leaves room for one of the two on the right: the last used. */

@@ -21,15 +21,13 @@ export async function start() {
   grid.addEventListener("cellKeyDown", (cell) => ["Enter", " "].includes(cell.event.key) && choose(cell));
   grid.addEventListener("cellMouseOver", ({ data }) => hover(data?.row ?? null));
   grid.addEventListener("cellMouseOut", () => hover(null));
-  on("opened", () => Object.assign(ordering, { since: null }));
+  on("opened", () => ([ordering.since, anchor] = [null, null]));
   onDrawn("table", (outputs) => update(outputs["table-drawing"].data.shown.selection));
 }
 
 function update(key) {
-  const [isNewTable, isNewSelection] = [
-    !ordering.since,
-    key !== ordering.since && key !== ownKey && !isChoosing,
-  ];
+  const isNewTable = !ordering.since;
+  const isNewSelection = key !== ordering.since && key !== ownKey && !isChoosing;
   if (isNewTable || isNewSelection) [ordering.since, ownKey] = [key, null];
   if (isNewTable) {
     grid.applyColumnState({ defaultState: { sort: null } });
@@ -50,10 +48,8 @@ async function choose({ data, event }) {
   if (!(data?.row >= 0)) return;
   event.preventDefault();
   const toggled = data.look === "chosen" ? "subtract" : "add";
-  const [mode, ends] = [
-    event.ctrlKey || event.metaKey ? toggled : modeOf(event),
-    [anchor ?? data.row, data.row],
-  ];
+  const mode = event.ctrlKey || event.metaKey ? toggled : modeOf(event);
+  const ends = [anchor ?? data.row, data.row];
   [anchor, isChoosing] = [data.row, true];
   if (event.shiftKey && !event.altKey) await send("table-run", { ends, mode: "add", ...ordering });
   else await send("select-rows", { rows: [data.row], mode });
