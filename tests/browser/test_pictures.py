@@ -32,6 +32,7 @@ def test_every_view_is_a_picture_with_its_title_axes_legend_and_sample(tab, tmp_
         "andrews": ["Angle", species, "of 2,500 rows"],
         "radar": [name, "selected, mean"],
         "compare": ["Map x", species],
+        "score-table": ["Stress", "LAMP"],
         "shepard": ["Distance in the data", "A sample of 1,500"],
     }
     tab.press("Export")

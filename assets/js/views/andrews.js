@@ -8,8 +8,7 @@ import { Lines } from "./plots/lines.js";
 class Andrews extends Lines {
   async pressed(press, point) {
     const drawn = await sketch(this.node, press, "box");
-    if (!drawn) return;
-    if (drawn.shape === "point") return selectRow(this.find(point), press);
+    if (drawn?.shape !== "box") return drawn && selectRow(this.find(point), press);
     const points = drawn.points.map(this.axes.toData);
     const [across, up] = [0, 1].map((axis) => points.map((each) => each[axis]).sort((a, b) => a - b));
     const stations = [...across, ...this.xs.filter((x) => x > across[0] && x < across[1])];

@@ -30,8 +30,9 @@ def map_titles(state: State) -> dict[str | None, str]:
     }
 
 
-def _areas(count: int, width: float, height: float, gutter: float, head: float) -> list[Floats]:
+def _areas(count: int, room: Floats, gutter: float, head: float) -> list[Floats]:
     """[[left, right], [bottom, top]] as shares, for so many maps on one line or on two."""
+    width, height = room
     two = min(width / -(-count // 2) - gutter, height / 2 - head)
     down = 2 if two > min(width / count - gutter, height - head) else 1
     across = -(-count // down)
@@ -65,7 +66,7 @@ def figure(state: State, look: Look) -> Figure:
     if look.alone:
         margin, gutter, head = margin | {"l": 60, "b": 50}, 64, 76
     room = np.maximum([look.width - margin["l"] - margin["r"], look.height - _HEAD], 100)
-    areas = _areas(len(keys) if look.alone else max(len(keys), 2), *room, gutter, head)
+    areas = _areas(len(keys) if look.alone else max(len(keys), 2), room, gutter, head)
     pixels = np.diff(areas[0]).ravel() * room
     names = wording.shorten([titles[key] for key in keys], charts.letters(pixels[0], 11))
     traces, layout, captions = [], {}, []
@@ -87,7 +88,7 @@ def figure(state: State, look: Look) -> Figure:
         font = {"size": look.font_size + 1, "weight": 500, "color": colour}
         captions.append(charts.caption(wording.literal(name), *area[[0, 1], [0, 1]], font=font))
         if is_cut:
-            corner = {"xanchor": "right", "yanchor": "top", "font": {"size": 9}}
+            corner: Json = {"xanchor": "right", "yanchor": "top", "font": {"size": 9}}
             captions.append(charts.caption("far rows cut off", *area[:, 1], **corner))
     if len(areas) > len(keys):
         words, middle = "Run a projection, and it appears here.", areas[1].mean(axis=1)

@@ -83,7 +83,9 @@ def _progress(state: State, look: Look, results: _Results) -> Figure:
 
     latest = f"latest {_DESCENTS} descents" if len(values) > _DESCENTS else "descents"
     counted = f" (latest {_DOTS} of {len(known):,})" if len(dots) < len(known) else ""
-    descents = line(*results.descents.T, name=latest, color=theme.faded, width=0.7)
+    descents = line(
+        results.descents[:, 0], results.descents[:, 1], latest, color=theme.faded, width=0.7
+    )
     descents["showlegend"] = look.alone or len(values) > _DESCENTS
     traces = [
         descents,

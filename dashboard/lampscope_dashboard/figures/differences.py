@@ -6,11 +6,10 @@ import numpy as np
 
 from lampscope.arrays import Floats
 from lampscope.study.selection import selection
-from lampscope.study.sources import rows
-from lampscope.study.state import State, derived
+from lampscope.study.state import State
 from lampscope_dashboard import wording
 from lampscope_dashboard.figures import sheets
-from lampscope_dashboard.figures.parts import charts, histograms, scales
+from lampscope_dashboard.figures.parts import charts, histograms
 from lampscope_dashboard.figures.parts.charts import Figure, Look
 
 
@@ -24,13 +23,8 @@ class Bars:
     chosen: Floats
 
 
-@derived(scales.of_column, keep=sheets.LISTED_DIFFERENCES)
-def _bins(state: State, name: str) -> histograms.Bins:
-    return histograms.bins(scales.of_column(state, name), rows.column(state, name))
-
-
 def bars(state: State, name: str) -> Bars:
-    bins, chosen = _bins(state, name), selection.mask(state)
+    bins, chosen = histograms.of_column(state, name), selection.mask(state)
     shares = np.array([bins.counts(side) / side.sum() for side in (~chosen, chosen)])
     middles = np.append(bins.places[0] - 1.5 * bins.width, bins.places)
     first = 0 if shares[:, 0].any() else 1

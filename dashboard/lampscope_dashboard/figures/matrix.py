@@ -6,7 +6,7 @@ in column i and line j has its lower left corner at (i, -j - 1), and sides of ab
 
 import numpy as np
 
-from lampscope.arrays import Bools, Floats, Ints
+from lampscope.arrays import Bools, Floats
 from lampscope.projections.lamp.regions import Region
 from lampscope.study.runs import pending
 from lampscope.study.selection import selection
@@ -29,7 +29,6 @@ from lampscope_dashboard.figures.parts.charts import Figure, Json, Look
 
 _MOST_AXES, _MOST_ROWS = 10, 2_000
 _MOST_DOTS, _MOST_DOTS_ALONE = 40_000, 24_000
-_MOST_SEED_DOTS = 3_000
 # In pixels.
 _LEAST_SIDE, _HEAD, _FOOT, _GUTTER = 74, 22, 18, 4
 # An axis runs from 0 to 1 with room around it, and missing values stand just below 0.
@@ -65,8 +64,7 @@ def figure(state: State, look: Look, advice: str = "") -> Figure:
 
     most = _MOST_DOTS_ALONE if look.alone else _MOST_DOTS
     at = lines.sample(state, min(_MOST_ROWS, most // max(1, len(pairs))))
-    room_for_seeds = min(kinds.MANY_SEEDS, _MOST_SEED_DOTS // max(1, len(pairs)))
-    seeds = np.arange(min(len(pending.points(state)), room_for_seeds))
+    seeds = np.arange(min(len(pending.points(state)), kinds.MANY_SEEDS))
     shares = [_shares(np.append(axes.places(state, a, at), a.seeds[seeds])) for a in shown]
     places = np.reshape([np.c_[i + shares[i], shares[j] - j - 1] for i, j in pairs], (-1, 2))
     drawn = np.tile(np.append(at, -1 - seeds), len(pairs))
@@ -78,7 +76,7 @@ def figure(state: State, look: Look, advice: str = "") -> Figure:
         look,
         [
             _grounds(look, across, down, side),
-            *_diagonal(state, look, shown[:down], at, side),
+            *_diagonal(state, look, shown[:down], side),
             *cells.traces(state, look, drawn, places, dots.size(len(at), *side), len(drawn)),
             *entries,
         ],
@@ -118,15 +116,13 @@ def _grounds(look: Look, across: int, down: int, side: Floats) -> Json:
     return _bars(column + 0.5, base, heights, float(wide), cells.ground(look))
 
 
-def _diagonal(
-    state: State, look: Look, shown: list[axes.Axis], at: Ints, side: Floats
-) -> list[Json]:
-    """Each axis's histogram, of the drawn rows and of the selected ones, and its outer ticks."""
-    foot, size = 16 / side[1], 9
-    bars, ticks = [], []
+def _diagonal(state: State, look: Look, shown: list[axes.Axis], side: Floats) -> list[Json]:
+    """Each axis's histogram, of all rows and of the selected ones, and its outer ticks."""
+    theme, foot, size = look.theme, 16 / side[1], 9
+    bars, tick_x, tick_y, tick_texts = [], [], [], []
     for index, axis in enumerate(shown):
-        bins = histograms.bins(axis.scale, rows.column(state, axis.name).iloc[at])
-        counts = np.array([bins.counts(), bins.counts(selection.mask(state)[at])])
+        bins = histograms.of_column(state, axis.name)
+        counts = np.array([bins.counts(), bins.counts(selection.mask(state))])
         x = index + _shares(np.append(np.nan, bins.places))
         widths = 0.85 * np.append(0.05, np.full(len(bins.places), bins.width)) / (_HIGH - _LOW)
         heights = counts * (1 - 1.5 * foot) / max(1, counts.max())
@@ -141,10 +137,14 @@ def _diagonal(
             middle = _shares(np.array(place))
             if len(ends) > 1:
                 middle = np.clip(middle, half / 2 + reach, (half + 1) / 2 - reach)
-            ticks.append((index + float(middle), 0.55 * foot - index - 1, text))
+            tick_x.append(index + float(middle))
+            tick_y.append(0.55 * foot - index - 1)
+            tick_texts.append(text)
     x, base, widths, every, chosen = np.hstack(bars)
     return [
-        _bars(x[every > 0], base[every > 0], every[every > 0], widths[every > 0], look.theme.faded),
-        _bars(*(part[chosen > 0] for part in (x, base, chosen, widths)), look.theme.accent),
-        charts.labels(*([tick[k] for tick in ticks] for k in range(3)), "middle center", size=size),
+        _bars(x[every > 0], base[every > 0], every[every > 0], widths[every > 0], theme.faded),
+        _bars(
+            x[chosen > 0], base[chosen > 0], chosen[chosen > 0], widths[chosen > 0], theme.accent
+        ),
+        charts.labels(tick_x, tick_y, tick_texts, "middle center", size=size),
     ]

@@ -14,8 +14,8 @@ from lampscope_dashboard.figures.parts import axes, charts, colours, legends, li
 from lampscope_dashboard.figures.parts.charts import Figure, Json, Look
 
 # In pixels.
-_LEAST_GAP, _SIDE, _HEAD, _FOOT, _GAPS = 44, 52, 34, 20, 16
-_OVERHANG = 6
+_LEAST_GAP, _LEAST_GAP_ALONE = 44, 33
+_SIDE, _HEAD, _FOOT, _GAPS, _OVERHANG = 52, 34, 20, 16, 6
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,10 @@ class _Frame:
         return -_GAPS / self.height
 
 
-def least_width(state: State) -> int:
-    return 2 * _SIDE + _LEAST_GAP * (len(axes.names(state)) - 1)
+def least_width(state: State, look: Look) -> int:
+    """On the page the axes need room to be gripped, and scroll if they lack it."""
+    gap = _LEAST_GAP_ALONE if look.alone else _LEAST_GAP
+    return 2 * _SIDE + gap * (len(axes.names(state)) - 1)
 
 
 def notes(state: State) -> list[str]:
@@ -98,7 +100,7 @@ def _about(axis: axes.Axis, is_flipped: bool, spans: list[list[float]]) -> Json:
 
 
 def _frame(state: State, look: Look, shown: list[axes.Axis]) -> _Frame:
-    width = max(look.width - legends.room(look), least_width(state))
+    width = max(look.width - legends.room(look), least_width(state, look))
     # The first axis's labels stand to its left, and a category's can be long.
     longest = max((len(text) for _, text in shown[0].ticks), default=0)
     left = float(np.clip(charts.LETTER * (look.font_size - 1) * longest + 14, _SIDE, 130))
@@ -156,7 +158,7 @@ def _rulers(look: Look, frame: _Frame, shown: list[axes.Axis], flips: Floats) ->
             )
         ticks += [(x, 1 - y if is_flipped else y, t) for y, t in zip(kept, texts, strict=True)]
     gappy = [x for x, axis in enumerate(shown) if axis.has_gaps]
-    strokes = [[(x, 0.0), (x, 1.0)] for x in range(len(shown))]
+    strokes = [[(float(x), 0.0), (x, 1.0)] for x in range(len(shown))]
     strokes += [[(x - 3 / frame.gap, y), (x, y)] for x, y, _ in ticks]
     path = np.array([point for ends in strokes for point in (*ends, (np.nan, np.nan))])
     ticks += [(x, frame.missing, "missing") for x in gappy]

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lampscope.projections.method import axis_shares
 from lampscope.quality.scores import SCORES, Scores
-from lampscope.study.analysis import map_quality
-from lampscope.study.maps import results
+from lampscope.study.analysis import map_quality, subsample
+from lampscope.study.maps import maps, results
 from lampscope.study.selection import contrasts, selection
 from lampscope.study.sources import rows
 from lampscope.study.sources.columns import is_numeric
@@ -21,7 +22,7 @@ from lampscope_dashboard.figures.parts import charts
 from lampscope_dashboard.figures.parts.charts import Figure, Look
 
 _LISTED_ROWS, _LISTED_COLUMNS = 25, 12
-LISTED_DIFFERENCES = 12
+_LISTED_DIFFERENCES, _DRIVERS = 12, 5
 _LINE_HEIGHT = 26
 
 
@@ -81,6 +82,34 @@ def scores(state: State) -> Sheet:
     return Sheet("Scores", heads, lines, map_quality.scores(state, None).note)
 
 
+def drivers(state: State) -> list[Sheet]:
+    """For each axis of a linear map on show, the features that weigh most in it."""
+    result, shown = maps.current(state).result, rows.active(state)
+    if result is None or result.components is None:
+        return []
+    found, weights = [], axis_shares(result.components, shown.X[subsample.sample(state)])
+    for axis, shares in zip(("Across", "Up"), weights.T, strict=True):
+        top = np.argsort(-np.abs(shares))[:_DRIVERS]
+        largest = abs(shares[top[0]])
+        decimals = 0 if largest >= 0.1 or not largest else 1 if largest >= 0.01 else 2
+        lines = [[shown.feature_names[i], f"{shares[i]:+.{decimals}%}"] for i in top]
+        found.append(Sheet(f"{axis}, driven by", ["Feature", "Share"], lines))
+    return found
+
+
+def of_map(state: State) -> Sheet:
+    """The scores of the map on show, and what its method reported."""
+    now = maps.current(state)
+    title, heads = f"Scores of {compare.map_titles(state)[now.key]}", ["Measure", "Value"]
+    if len(rows.active(state)) < 3:
+        return Sheet(title, heads, [], compare.TOO_FEW)
+    found = map_quality.scores(state, now.key)
+    facts, notes = (now.result.about.facts, now.result.about.notes) if now.result else ({}, ())
+    texts = {SCORES[key].title: score_text(found, key) for key in found.values}
+    texts |= {name: wording.number(value) for name, value in facts.items() if name not in texts}
+    return Sheet(title, heads, list(map(list, texts.items())), " ".join([found.note, *notes]))
+
+
 def typical(state: State, name: str) -> str:
     """A column's median or commonest value, among the selected rows and among the rest."""
     column, chosen = rows.column(state, name), selection.mask(state)
@@ -106,7 +135,7 @@ def differences(state: State) -> Sheet:
         return Sheet("Differences", heads, [], why)
     ranked = contrasts.differences(state)
     lines = [
-        [name, typical(state, name), f"{gap:.2f}"] for name, gap in ranked[:LISTED_DIFFERENCES]
+        [name, typical(state, name), f"{gap:.2f}"] for name, gap in ranked[:_LISTED_DIFFERENCES]
     ]
     cut = f"The first {len(lines)} of {len(ranked):,} columns." if len(lines) < len(ranked) else ""
     return Sheet(f"What sets the {counted(chosen.sum(), 'selected row')} apart", heads, lines, cut)
@@ -117,7 +146,7 @@ def figure(state: State, look: Look, sheet: Sheet) -> Figure:
     if not sheet.lines:
         return charts.message(look, sheet.note, title)
     heads = wording.shorten(sheet.heads, 26)
-    columns = [wording.shorten(column, 30) for column in zip(*sheet.lines, strict=True)]
+    columns = [wording.shorten(column, 48) for column in zip(*sheet.lines, strict=True)]
     widths = [
         24 + charts.LETTER * 12 * max(map(len, [head, *column]))
         for head, column in zip(heads, columns, strict=True)

@@ -5,15 +5,19 @@ from typing import Any
 from lampscope import checks
 from lampscope_dashboard import widgets
 from lampscope_dashboard.callbacks import Callbacks
-from lampscope_dashboard.figures import compare
+from lampscope_dashboard.figures import compare, sheets
 from lampscope_dashboard.figures.parts import charts
 from lampscope_dashboard.theme import THEMES
 from lampscope_dashboard.views.registry import VIEWS
 from lampscope_dashboard.workspaces import OpenWorkspace
 
 _WIDTH, _HEIGHT = 1200, 720
-_TITLES = {view.name: view.title for view in VIEWS} | {"shepard": "Shepard diagram"}
-_FIGURES = {view.name: view.figure for view in VIEWS} | {"shepard": compare.shepard}
+_PICTURES = {view.name: (view.title, view.figure) for view in VIEWS} | {
+    # Compare shows these beside its maps.
+    "shepard": ("Shepard diagram", compare.shepard),
+    "score-table": ("Scores of all maps", lambda s, look: sheets.figure(s, look, sheets.scores(s))),
+}
+_TITLES = {name: title for name, (title, _) in _PICTURES.items()}
 
 
 def section() -> Any:
@@ -23,7 +27,7 @@ def section() -> Any:
 
 
 def _picture(opened: OpenWorkspace, view: Any, theme: Any) -> Any:
-    draw = _FIGURES[checks.choice(view, "The view", _TITLES)]
+    _, draw = _PICTURES[checks.choice(view, "The view", _TITLES)]
     assert draw is not None
     look = charts.Look(THEMES[checks.choice(theme, "The theme", THEMES)], _WIDTH, _HEIGHT)
     made = draw(opened.study.now(), look)

@@ -63,7 +63,7 @@ def _range(scale: scales.Scale, column: pd.Series, start: float, end: float) -> 
 def _draw(state: State, request: Request) -> tuple[Any, ...]:
     return (
         charts.packed(parallel.figure(state, request.look)),
-        {"minWidth": parallel.least_width(state)},
+        {"minWidth": parallel.least_width(state, request.look)},
         ". ".join(parallel.notes(state)),
         not selection.brushes(state),
     )

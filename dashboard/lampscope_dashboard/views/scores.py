@@ -1,18 +1,14 @@
 """The map on show, in figures: its scores, what its method reported, and its other optima."""
 
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
 from dash import Output
 
 from lampscope import checks
-from lampscope.arrays import Floats
-from lampscope.projections.method import axis_shares
 from lampscope.quality.scores import SCORES
-from lampscope.study.analysis import map_quality, subsample
 from lampscope.study.maps import maps, results
 from lampscope.study.selection import labels
-from lampscope.study.sources import rows
 from lampscope.study.state import State, reading
 from lampscope_dashboard import wording
 from lampscope_dashboard.callbacks import Callbacks, Request
@@ -23,61 +19,36 @@ from lampscope_dashboard.views.base import View
 from lampscope_dashboard.widgets import box, button, empty, graph, note, tag
 from lampscope_dashboard.workspaces import OpenWorkspace
 
-_DRIVERS = 5
+_MEANINGS = {score.title: score.meaning for score in SCORES.values()}
 #: The pixels that the sheet's padding and scroll bar take.
 _SHEET_EDGES = 56
 
 
-def _pairs(pairs: list[tuple[str, str, str]]) -> Any:
+def _pairs(sheet: sheets.Sheet, meanings: dict[str, str]) -> list[Any]:
     """Names, figures and meanings. A meaning is a tooltip until the panel is enlarged."""
-    items = (
-        box(
-            "pair",
-            tag("Dt", name),
-            tag("Dd", text),
-            tag("Dd", meaning, css="note") if meaning else None,
-            title=meaning or name,
-        )
-        for name, text, meaning in pairs
-    )
-    return tag("Dl", *items, css="pairs")
-
-
-def _drivers(state: State, components: Floats) -> list[Any]:
-    X, names = rows.active(state).X[subsample.sample(state)], rows.active(state).feature_names
-    lists = []
-    for axis, shares in zip(("Across", "Up", "Deep"), axis_shares(components, X).T, strict=False):
-        top = np.argsort(-np.abs(shares))[:_DRIVERS]
-        largest = abs(shares[top[0]])
-        decimals = 0 if largest >= 0.1 or not largest else 1 if largest >= 0.01 else 2
-        cuts = wording.shorten([names[i] for i in top], 22)
-        pairs = [(cut, f"{shares[i]:+.{decimals}%}", "") for cut, i in zip(cuts, top, strict=True)]
-        lists.append(box("", tag("H3", f"{axis}, driven by"), _pairs(pairs)))
-    return [box("drivers", *lists)]
+    cuts, items = wording.shorten([name for name, _ in sheet.lines], 24), []
+    for cut, (name, text) in zip(cuts, sheet.lines, strict=True):
+        meaning = meanings.get(name)
+        explained = tag("Dd", meaning, css="note") if meaning else None
+        items.append(box("pair", tag("Dt", cut), tag("Dd", text), explained, title=meaning or name))
+    return [tag("H3", sheet.title), tag("Dl", *items, css="pairs")]
 
 
 def _scores(state: State, request: Request) -> Any:
-    if len(rows.active(state)) < 3:
-        return empty(compare.TOO_FEW)
-    result = maps.current(state).result
-    facts_found, notes = (result.about.facts, result.about.notes) if result else ({}, ())
-    found = map_quality.scores(state, maps.current(state).key)
-    pairs = [
-        (SCORES[key].title, sheets.score_text(found, key), SCORES[key].meaning)
-        for key in found.values
+    if not (sheet := sheets.of_map(state)).lines:
+        return empty(sheet.note)
+    drivers = (box("", *_pairs(each, {})) for each in sheets.drivers(state))
+    return [box("drivers", *drivers), *_pairs(sheet, _MEANINGS), note(sheet.note)]
+
+
+def _picture(state: State, look: charts.Look) -> charts.Figure:
+    sheet = sheets.of_map(state)
+    driven = [
+        [f"{each.title} {name}", share]
+        for each in sheets.drivers(state)
+        for name, share in each.lines
     ]
-    scored = {title for title, _, _ in pairs}
-    facts = [
-        (name, wording.number(value), "")
-        for name, value in facts_found.items()
-        if name not in scored
-    ]
-    content = _drivers(state, result.components) if result and result.components is not None else []
-    content += [
-        tag("H3", f"Scores of {result.title if result else maps.steered_title(state)}"),
-        _pairs([*pairs, *facts]),
-    ]
-    return [*content, *(note(text) for text in [found.note, *notes] if text)]
+    return sheets.figure(state, look, replace(sheet, lines=sheet.lines + driven))
 
 
 def _gallery(state: State, request: Request) -> list[Any]:
@@ -129,5 +100,5 @@ VIEW = View(
     "Scores",
     body=lambda: [box("sheet", box("", id="gallery"), box("", id="scores"), tabIndex=0)],
     connect=_connect,
-    figure=lambda state, look: sheets.figure(state, look, sheets.scores(state)),
+    figure=_picture,
 )

@@ -189,3 +189,12 @@ def test_both_histograms_of_whole_numbers_are_level():
     for bars in (every, chosen):
         heights = bars["y"][bars["x"] < 1]
         assert len(heights) == 25 and np.ptp(heights) == 0
+
+
+def test_the_matrix_counts_all_rows_although_its_sample_favours_the_selected():
+    study = study_of(noise(9_000).assign(kind=["x", "y", "z"] * 3_000), label="kind")
+    selection.choose_ids(study, range(0, 9_000, 3))
+    figure = matrix.figure(study.now(), ALONE)
+    _, every, _ = (trace for trace in figure["data"] if trace.get("type") == "bar")
+    heights = every["y"][every["x"] < 1]
+    assert len(heights) == 3 and np.ptp(heights) == 0

@@ -42,9 +42,12 @@ export class Dots extends Plot {
     if (!painted.length) return this.layer?.clear();
     const inks = await inksFor(this.inks);
     this.layer ??= new Layer(this.node);
-    const cloud = this.layer.rows.hold(Int32Array.from(painted, (dot) => dot.row));
-    for (const [at, { place }] of painted.entries()) [cloud.x[at], cloud.y[at]] = place;
-    this.layer.paint(inks, { radius: painted[0].radius, hasSeeds: false, mostDots: 12000 });
+    for (const cloud of [this.layer.rows, this.layer.seeds]) {
+      const own = painted.filter(({ row }) => row < 0 === (cloud === this.layer.seeds));
+      cloud.hold(Int32Array.from(own, (dot) => dot.row));
+      for (const [at, { place }] of own.entries()) [cloud.x[at], cloud.y[at]] = place;
+    }
+    this.layer.paint(inks, { radius: painted[0].radius, mostDots: 12000 });
   }
 
   find([x, y]) {

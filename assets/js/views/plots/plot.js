@@ -18,8 +18,7 @@ export class Plot {
 
   constructor(name) {
     const node = byId(name);
-    this.node = node;
-    views[name] = this;
+    [this.node, views[name]] = [node, this];
     onDrawn(name, (outputs) => this.drawn(outputs));
     on("opened", () => (this.graph = null));
     on("hovered", () => this.graph && this.highlight(hoveredRow()));

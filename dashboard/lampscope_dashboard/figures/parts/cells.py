@@ -26,15 +26,10 @@ def traces(
     # The rows that matter most come first, and are drawn last.
     at, places = at[::-1], places[::-1]
     x, y, real = places[:, 0], places[:, 1], at >= 0
-    found = dots.seeds(state, look, -1 - at[~real], {"x": x[~real], "y": y[~real]}, size)
     if look.alone or total <= MOST_DOTS:
-        return dots.rows(state, look, at[real], {"x": x[real], "y": y[real]}, size) + found
-    hidden = {
-        "x": x[real].astype(np.float32),
-        "y": y[real].astype(np.float32),
-        "customdata": at[real],
-        "mode": "none",
-        "hoverinfo": "skip",
-        "meta": {"canvas": size},
-    }
-    return [hidden, *found]
+        return [
+            *dots.rows(state, look, at[real], {"x": x[real], "y": y[real]}, size),
+            *dots.seeds(state, look, -1 - at[~real], {"x": x[~real], "y": y[~real]}, size),
+        ]
+    hidden = {"mode": "none", "customdata": at, "meta": {"canvas": size}}
+    return [charts.decoration(x.astype(np.float32), y.astype(np.float32), **hidden)]

@@ -69,7 +69,7 @@ class Colouring:
     ramp: Ramp | None = None
 
 
-def in_layers(colouring: Colouring, codes: Ints) -> list[int]:
+def in_layers(colouring: Colouring, codes: NDArray[np.integer]) -> list[int]:
     """The distinct `codes` in the order to draw them, with the rare and the loud on top."""
     present = np.unique(codes).tolist()
     counts = [each.count for each in colouring.classes]

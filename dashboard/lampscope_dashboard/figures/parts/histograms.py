@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 
 from lampscope.arrays import Bools, Floats, Ints
+from lampscope.study.sources import rows
 from lampscope.study.sources.columns import as_floats
+from lampscope.study.state import State, derived
+from lampscope_dashboard.figures.parts import scales
 from lampscope_dashboard.figures.parts.scales import Scale
 
 _BINS = 20
@@ -30,6 +33,12 @@ class Bins:
         """The count of the missing values among `members`, and then each bar's."""
         found = np.bincount(self.of_value[members] + 1, minlength=len(self.places) + 1)
         return np.append(found[0], found[1:] * self.weights)
+
+
+@derived(scales.of_column, keep=16)
+def of_column(state: State, name: str) -> Bins:
+    """The bins of all rows on show. A sample favours the rare and the selected, so it would lie."""
+    return bins(scales.of_column(state, name), rows.column(state, name))
 
 
 def bins(scale: Scale, column: pd.Series) -> Bins:

@@ -132,7 +132,7 @@ def _colour_bar(colouring: colours.Colouring, look: Look, solid: bool) -> Json:
 
 def _corner(look: Look, down: float = 0) -> Json:
     """The place of the legend: on the page in the plot's top left corner, and alone beside it."""
-    place = {"x": 1.01 if look.alone else 0.005, "y": 0.995 - down / look.height}
+    place = {"x": 1.01 if look.alone else 8 / max(look.width, 200), "y": 0.995 - down / look.height}
     background = charts.translucent(look.theme.panel, 0.78)
     return {**place, "xanchor": "left", "yanchor": "top", "bgcolor": background}
 
@@ -166,7 +166,7 @@ def layout(state: State, look: Look) -> Json:
         "title": {} if colouring.ramp else _title(colouring, look),
         "font": {"size": 11, "color": look.theme.ink},
         "tracegroupgap": 0,
-        "itemwidth": 30,
+        "indentation": 0 if look.alone else -12,
     }
     if not look.alone:
         # On the page a click selects the class, and hides nothing.

@@ -18,8 +18,10 @@ from lampscope_dashboard.figures.parts import charts, colours, dots, kinds, tool
 from lampscope_dashboard.figures.parts.charts import Json, Look
 
 _MOST_SEGMENTS = 40_000
-_LEAST_LINES, _MOST_LINES = 300, 2_000
+# Each line is an element that Plotly draws again at every brush.
+_LEAST_LINES, _MOST_LINES = 300, 1_000
 _RAMP_STEPS = 16
+_MOST_TRACES = 18
 
 
 def sample(state: State, most: int) -> Ints:
@@ -76,7 +78,15 @@ class Lines:
             rounded = np.rint(step * np.rint(codes / step)).astype(int)
             codes = np.where(codes > colours.STEPS, codes, rounded)
         present = colours.in_layers(colouring, codes)
-        return [(lines[codes == code], palette[code], str(code)) for code in present]
+        # Classes take turns, or in a crowd the last one would hide the others.
+        turns = 1
+        if len(present) > 1 and not colouring.ramp:
+            turns = max(1, min(len(lines) // 100, _MOST_TRACES // len(present)))
+        return [
+            (lines[codes == code][turn::turns], palette[code], str(code))
+            for turn in range(turns)
+            for code in present
+        ]
 
     def _trace(self, state: State, look: Look, lines: Ints, style: Json, group: str) -> Json:
         gaps = np.full((len(lines), 1), np.nan)
