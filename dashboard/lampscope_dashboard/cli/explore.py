@@ -29,7 +29,9 @@ if TYPE_CHECKING:
 @click.option("--estimate", is_flag=True, help="Only say what the runs would cost.")
 @shared.seed_option
 @problem.options
-def command(out: Path | None, runs: int, **given: Unpack[problem.Flags]) -> None:
+def command(
+    out: Path | None, runs: int, evaluations: Path | None, **given: Unpack[problem.Flags]
+) -> None:
     """Search for minima: a quarter of the runs from random starts, and the rest in boxes.
 
     The same command carries on, and repeats no finished run. Ctrl-C keeps them too. To add runs
@@ -41,8 +43,8 @@ def command(out: Path | None, runs: int, **given: Unpack[problem.Flags]) -> None
         shared.check_output(out, given["earlier"], given["start"])
     elif not given["estimate"]:
         raise LampscopeError("Name a file for the minima with --out, such as --out minima.csv.")
-    if given["evaluations"]:
-        shared.check_output(given["evaluations"], out, given["earlier"], given["start"])
+    if evaluations:
+        shared.check_output(evaluations, out, given["earlier"], given["start"])
     problem.check(given)
     if not given["workspace"]:
         shared.refuse(["same_model"], "without --workspace")
@@ -83,8 +85,8 @@ def command(out: Path | None, runs: int, **given: Unpack[problem.Flags]) -> None
         problem.import_once(study, earlier, objective)
         problem.start_once(study, starts)
         outcome = _search(Runner(study, objective, settings, executor, *budgets), runs)
-    if given["evaluations"]:
-        _write_log(study.now(), given["evaluations"])
+    if evaluations:
+        _write_log(study.now(), evaluations)
     _write(study.now(), outcome, out)
 
 

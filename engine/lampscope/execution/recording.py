@@ -126,9 +126,6 @@ class Recording:
         self._function = function
         return self
 
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._function, name)
-
     def outcome(self, x: Floats) -> Outcome:
         if known := self._outcomes.get(x.tobytes()):
             return known.popleft()

@@ -39,7 +39,7 @@ def notes(state: State, space: Space, ranking: Ranking) -> dict[str, str]:
             f"{name} = {v:.6g}" if isinstance(v, float) else f"{name} = {v}" for name, v in values
         ]
         point = ", ".join(shown[:_NAMED_PARAMETERS]) + (", …" if shown[_NAMED_PARAMETERS:] else "")
-        breaks = findings.warning(findings.Findings(broken=best.findings.broken))
+        breaks = findings.describe_broken(best.findings)
         notes["infeasible"] = f"No feasible point was found. The nearest has {point}. {breaks}"
     found = [run.findings for run in minima.runs]
     if rough := next((each for each in (best.findings, *found) if each.roughness), None):
