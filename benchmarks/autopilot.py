@@ -2,7 +2,7 @@
 
 Every figure is a median over the seeds. A search makes 400 local runs; CMA-ES gets as many
 evaluations as the autopilot used. For the others an evaluation gives the gradient too, which
-CMA-ES has no use for. Needs `cma`.
+CMA-ES has no use for. `search` gets as many evaluations as basin hopping used. Needs `cma`.
 """
 
 import os
@@ -27,6 +27,7 @@ import lampscope as ls
 from harness import best_time, finish, report
 from lampscope.problems.builtin import BUILTIN
 from lampscope.projections.evolution_strategy import rank_weights
+from lampscope.strategies import best as best_search
 from lampscope.strategies import moves as autopilot_moves
 from lampscope.study.runs import autopilot
 
@@ -113,6 +114,18 @@ def explore(problem, seed, random_starts=RANDOM_STARTS):
     return Outcome(ends, runs["value"].to_numpy(), runs["evaluations"].sum())
 
 
+def search(problem, seed, budget):
+    runs = ls.Exploration(compiled(problem)[0], seed).search(budget).runs
+    ends = runs.iloc[:, : problem.dims].to_numpy()
+    return Outcome(ends, runs["value"].to_numpy(), runs["evaluations"].sum())
+
+
+def search_without(move, problem, seed, budget):
+    others = {name: each for name, each in best_search.PORTFOLIO.items() if name != move}
+    with patch.dict(best_search.PORTFOLIO, others, clear=True):
+        return search(problem, seed, budget)
+
+
 def copies(Y, X, box, count, rng):
     """In place of iLAMP's images: the rows themselves, the better ones more often."""
     return X[rng.choice(len(X), count, p=rank_weights(len(X)))]
@@ -174,14 +187,19 @@ def evolve(problem, seed, budget):
 
 
 def contest(problem, seed):
-    ours = explore(problem, seed)
+    ours, hopping = explore(problem, seed), hop(problem, seed)
     outcomes = {
         "autopilot": ours,
-        "basin hopping": hop(problem, seed),
+        "basin hopping": hopping,
+        "search": search(problem, seed, hopping.evaluations),
         "random restarts": explore(problem, seed, RUNS),
         "autopilot, copies in place of iLAMP": without_ilamp(problem, seed, copies),
         "autopilot, a mean in place of iLAMP": without_ilamp(problem, seed, means),
     }
+    for move in ("blend", "sparse", "hop"):
+        outcomes[f"search without {move}"] = search_without(
+            move, problem, seed, hopping.evaluations
+        )
     if problem in TARGETS:
         outcomes["CMA-ES"] = evolve(problem, seed, ours.evaluations)
     return outcomes
@@ -198,7 +216,7 @@ def distinct(ends, problem):
 
 
 def summarize(problem, seeds):
-    """Report each method, and return how far the autopilot's best is below basin hopping's."""
+    """Report each method, and return how far the autopilot and the search are below basin hopping."""
     lowest = min(np.nanmin(outcome.values) for each in seeds for outcome in each.values())
     usual = np.nanmedian([each["random restarts"].values for each in seeds])
     good = lowest + 0.1 * (usual - lowest)
@@ -211,7 +229,7 @@ def summarize(problem, seeds):
         count = np.median([distinct(o.ends[o.values <= good], problem) for o in outcomes])
         detail = f"{evaluations:,.0f} evaluations, {count:g} good minima"
         report(f"  best value, {method}", round(best[method], 6), detail=detail)
-    return best["basin hopping"] - best["autopilot"]
+    return [best["basin hopping"] - best[method] for method in ("autopilot", "search")]
 
 
 def suggested(problem, seed):
@@ -232,11 +250,13 @@ def main():
         jobs = {p: [pool.submit(contest, p, s) for s in range(SEEDS)] for p in TARGETS + OTHERS}
         gains = {p: summarize(p, [job.result() for job in jobs[p]]) for p in jobs}
         print()
-        ours, others = (np.array([gains[p] for p in group]) for group in (TARGETS, OTHERS))
+        ours, others = (np.array([gains[p][0] for p in group]) for group in (TARGETS, OTHERS))
         report("of five problems, no worse than basin hopping", sum(ours >= -TIE), at_least=4)
         report("of five problems, better than basin hopping", sum(ours > TIE), at_least=1)
         report("of five others, no worse than basin hopping", sum(others >= -TIE))
         report("of five others, better than basin hopping", sum(others > TIE))
+        level = sum(gain >= -TIE for _, gain in gains.values())
+        report("of all ten, the search no worse than basin hopping", level, at_least=10)
         for problem in (Problem("ackley", 6, rotation=14), Problem("rosenbrock", 6)):
             best, random = np.median(list(pool.map(suggested, [problem] * SEEDS, range(SEEDS))), 0)
             report(f"best of 80 trials, {problem}", best, detail=f"random trials: {random:.4g}")

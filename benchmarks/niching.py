@@ -55,7 +55,10 @@ def ratios(method, k, seed):
     rows = method(ls.Exploration(objective, seed, executor="inline"), BUDGETS[k]).minima
     assert problem.state.evaluations <= BUDGETS[k]
     shown = rows[rows["status"] == "converged"] if "status" in rows else rows
-    return [peaks(problem, r.iloc[:, : DIMS[k]].to_numpy(), r["value"].to_numpy()) for r in (rows, shown)]
+    return [
+        peaks(problem, r.iloc[:, : DIMS[k]].to_numpy(), r["value"].to_numpy())
+        for r in (rows, shown)
+    ]
 
 
 def main(seeds):

@@ -138,7 +138,9 @@ def few(instances):
     most = round(model.mean() + 0.05, 3)
     report("100 evaluations in 6-D, log regret", own.mean(), at_most=most, detail=detail)
     own, model, parzen = (each[MULTIMODAL].mean() for each in (own, model, parzen))
-    report("  on f15 to f24, against TPE", own, at_most=round(parzen, 3), detail=f"COBYQA {model:.3f}")
+    report(
+        "  on f15 to f24, against TPE", own, at_most=round(parzen, 3), detail=f"COBYQA {model:.3f}"
+    )
 
 
 def without(move):

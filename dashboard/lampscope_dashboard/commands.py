@@ -10,13 +10,17 @@ from lampscope.projections.lamp.regions import Region
 from lampscope.study import settings
 from lampscope.study.analysis import fitting
 from lampscope.study.maps import sampling
-from lampscope.study.runs import autopilot, loop, pending
+from lampscope.study.runs import autopilot, loop, pending, search
 from lampscope.study.sources import sheets
+from lampscope.study.sources.problem import space_of
+from lampscope.study.state import State
 from lampscope_dashboard import preferences
 from lampscope_dashboard.jobs import record
 from lampscope_dashboard.workspaces import OpenWorkspace
 
 _PREVIEW_SECONDS = 10.0
+# Evaluations a parameter.
+_CHEAP_SEARCH, _DEAR_SEARCH = 1_000, 100
 _SAMPLING = ("count", "neighbors", "neighborhood", "spread")
 
 
@@ -72,6 +76,9 @@ def sample(opened: OpenWorkspace, region: Any, add: bool = False) -> Outcome:
     sampling.sample(opened.study, Region.of(region["shape"], region["points"]), add)
     state = opened.study.now()
     job = record.running(state)
+    if job and job.kind == "search":
+        search.steer(opened.study)
+        return "The search will run these seeds next, and then keep near them for a while."
     if job and job.kind == "auto":
         # Whoever draws on the map is taking over.
         record.ask_to_stop(opened.study)
@@ -123,8 +130,20 @@ def random_starts(opened: OpenWorkspace) -> Started:
 
 def fly(opened: OpenWorkspace) -> Started:
     _require_objective(opened)
-    count = settings.get(opened.study.now(), "runs")
-    return _start(opened, "auto", "Autopilot", count, count=count)
+    with opened.study.editing() as state:
+        if (goal := settings.get(state, "goal")) == "runs":
+            count = settings.get(state, "runs")
+            return _start(opened, "auto", "Autopilot", count, count=count)
+        search.steer(opened.study)
+        budget = search_budget(opened, state)
+        return _start(opened, "search", "Autopilot", budget, goal=goal, budget=budget)
+
+
+def search_budget(opened: OpenWorkspace, state: State) -> int:
+    """The evaluations that Run spends. Unless told, it spends more where they are cheap."""
+    usual = space_of(state).dims * (_CHEAP_SEARCH if opened.is_cheap(1_000) else _DEAR_SEARCH)
+    wanted = settings.get(state, "search_budget") or usual
+    return min(wanted, settings.get(state, "evaluation_budget") or wanted)
 
 
 def project(opened: OpenWorkspace, key: str | None = None) -> Started:

@@ -18,6 +18,7 @@ DEFAULTS: dict[str, Any] = {
     "best_share": 0.8,
     "shade": "none",
     "hulls": False,
+    "waterfall": False,
     "method": "genetic",
     "dims": "2",
     "weights": "",

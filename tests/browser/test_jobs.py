@@ -165,6 +165,7 @@ def test_the_table_skips_seeds_that_go_while_it_asks_for_their_cells(tab):
 def test_the_table_keeps_its_cells_while_the_autopilot_adds_rows(tab):
     tab.open_problem("rastrigin", 8)
     with never_blank(tab):
+        tab.set("goal", "runs")
         tab.set("runs", 60)
         tab.press("Run")
     best = rows.best_first(tab.state)[0]

@@ -7,6 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import lampscope as ls
 from execution.test_cluster import cluster as started_cluster
 from lampscope.execution import cluster
 from lampscope.study import begin
@@ -212,3 +213,20 @@ def test_bad_limits_and_starts_are_refused(run, limited, refused):
 def test_an_estimate_heeds_the_budget_and_a_built_in_says_that_it_has_no_log(run):
     assert "after about 500 evaluations" in run(f"{BIRD} --budget 500 --estimate").out
     assert "leaves out compiled objectives" in run(f"{BIRD} --runs 5 --evaluations log.csv").err
+
+
+def test_a_goal_spends_a_budget_once_and_a_larger_one_adds_to_it(run, refused):
+    line = "explore --objective rastrigin --dims 2 --out m.csv --workspace w.lampscope --goal all"
+
+    def spent():
+        f = ls.objective("rastrigin", 2)
+        return ls.Exploration(f, path="w.lampscope").runs["evaluations"].sum()
+
+    assert "The chance that more minima remain" in run(f"{line} --budget 500").err
+    first = spent()
+    run(f"{line} --budget 500")
+    assert 400 < first == spent() <= 500
+    run(f"{line} --budget 900")
+    assert 800 < spent() <= 900
+    refused(line, "--goal needs --budget or --seconds")
+    refused(f"{line} --budget 9 --runs 5", "--runs")

@@ -19,7 +19,10 @@ SETTINGS = {
     "count": 7,
     "method": "pca",
     "maximize": True,
+    "search_budget": 50,
+    "goal": "runs",
     "runs": 11,
+    "waterfall": True,
     "column_filter": "e",
     "colour": "tears",
 }

@@ -24,18 +24,27 @@ if TYPE_CHECKING:
     metavar="N",
     help="Local runs in all, by default 400.",
 )
+@click.option(
+    "--goal",
+    type=click.Choice(["best", "all"]),
+    help="Spend --budget or --seconds on the best minimum, or on all good ones.",
+)
 @click.option("--value", metavar="COL", help="The column of values in --import.")
 @click.option("--evaluations", type=shared.FILE, help="Write the log of slow calls here too.")
 @click.option("--estimate", is_flag=True, help="Only say what the runs would cost.")
 @shared.seed_option
 @problem.options
 def command(
-    out: Path | None, runs: int, evaluations: Path | None, **given: Unpack[problem.Flags]
+    out: Path | None,
+    runs: int,
+    goal: str | None,
+    evaluations: Path | None,
+    **given: Unpack[problem.Flags],
 ) -> None:
-    """Search for minima: a quarter of the runs from random starts, and the rest in boxes.
+    """Search for minima: toward a --goal within a budget, or else by a number of --runs.
 
-    The same command carries on, and repeats no finished run. Ctrl-C keeps them too. To add runs
-    to a finished search, keep it in a --workspace and raise --runs.
+    The same command carries on, and repeats no finished run. Ctrl-C keeps them too. To add to a
+    finished search, keep it in a --workspace and raise --runs, or with a --goal, --budget.
     """
     if not given["objective"]:
         raise LampscopeError("Name the problem with --objective, such as --objective bird.")
@@ -46,6 +55,10 @@ def command(
     if evaluations:
         shared.check_output(evaluations, out, given["earlier"], given["start"])
     problem.check(given)
+    if goal:
+        shared.refuse(["runs", "estimate"], "with --goal, which spends --budget or --seconds")
+        if given["budget"] is None and given["seconds"] is None:
+            raise LampscopeError("--goal needs --budget or --seconds, such as --budget 2000.")
     if not given["workspace"]:
         shared.refuse(["same_model"], "without --workspace")
     from lampscope.optimizers.local import RunSettings
@@ -70,6 +83,8 @@ def command(
     later_options = [settings.tol, given["noise"], None if starts is None else starts.tolist()]
     if later_options != [None, None, None]:  # Without them, work from release 0.1 is found again.
         purpose.append(later_options)
+    if goal:
+        purpose.append([goal, *budgets])
     path = path or sources.problem_path(objective, purpose, given["fresh"], given["seed"])
     if given["estimate"]:
         study = begin.from_objective(
@@ -84,7 +99,7 @@ def command(
         problem.claim(study, code, given)
         problem.import_once(study, earlier, objective)
         problem.start_once(study, starts)
-        outcome = _search(Runner(study, objective, settings, executor, *budgets), runs)
+        outcome = _search(Runner(study, objective, settings, executor, *budgets), runs, goal)
     if evaluations:
         _write_log(study.now(), evaluations)
     _write(study.now(), outcome, out)
@@ -115,9 +130,8 @@ def _estimate(runner: "Runner", runs: int) -> str:
     return earlier + (needed if left else "None is left.")
 
 
-def _search(runner: "Runner", runs: int) -> str:
-    from lampscope.study.runs import autopilot, loop, reports
-    from lampscope.study.sources.problem import batches_of
+def _search(runner: "Runner", runs: int, goal: str | None) -> str:
+    from lampscope.study.runs import autopilot, loop, reports, search
     from lampscope.workspace import home
 
     study = runner.study
@@ -125,18 +139,31 @@ def _search(runner: "Runner", runs: int) -> str:
     before = study.now()
     assert study.workspace.path is not None
     home.remember(study.workspace.path, before.about.title)
-    if sys.stderr.isatty() or (_done(before) and len(before.minima)):
+    if not goal:
+        _queue_first_runs(runner, runs)
+    with terminal.progress_bar(runner.objective.name, interruptible=True) as bar:
+        runner.callback, runner.should_stop = bar, bar.interrupted
+        if goal:
+            search.search(runner, goal, in_all=True)
+        else:
+            autopilot.fly(runner, max(0, runs - _done(before)))
+    return reports.outcome(before, study.now(), runner.halted)
+
+
+def _queue_first_runs(runner: "Runner", runs: int) -> None:
+    """A quarter of the runs start at random, and the autopilot chooses the rest."""
+    from lampscope.study.runs import loop
+    from lampscope.study.sources.problem import batches_of
+
+    state = runner.study.now()
+    if sys.stderr.isatty() or (_done(state) and len(state.minima)):
         terminal.say([_estimate(runner, runs)])
-    batches = batches_of(before).values()
+    batches = batches_of(state).values()
     if all(batch.origin == "given" for batch in batches):
         if (room := runs - sum(batch.size for batch in batches)) < 0:
             raise LampscopeError(f"--start has {runs - room:,} rows, so give --runs at least that.")
         if room:
-            loop.queue_random(study, min(room, max(10, runs // 4)))
-    with terminal.progress_bar(runner.objective.name, interruptible=True) as bar:
-        runner.callback, runner.should_stop = bar, bar.interrupted
-        autopilot.fly(runner, max(0, runs - _done(before)))
-    return reports.outcome(before, study.now(), runner.halted)
+            loop.queue_random(runner.study, min(room, max(10, runs // 4)))
 
 
 def _write(state: "State", outcome: str, out: Path) -> None:

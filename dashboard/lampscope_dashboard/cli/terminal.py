@@ -42,9 +42,10 @@ class Bar:
         self._interrupted = False
 
     def __call__(self, progress: "Progress") -> bool:
-        words = (
-            f"{self._title}: {progress.stage or 'step'} {progress.step}, best {progress.best:.6g}"
-        )
+        # A search's stage is a whole sentence.
+        stage, said = ("run", progress.stage) if "." in progress.stage else (progress.stage, "")
+        words = f"{self._title}: {stage or 'step'} {progress.step}, best {progress.best:.6g}"
+        words += f". {said}" if said else ""
         self._bars.update(
             self._task, description=words, completed=progress.step, total=progress.total
         )

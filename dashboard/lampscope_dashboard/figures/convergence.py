@@ -7,10 +7,11 @@ import numpy as np
 from lampscope.arrays import Floats, Ints
 from lampscope.study.maps import maps
 from lampscope.study.minima import kind_of
-from lampscope.study.runs import evaluations, pending
+from lampscope.study.runs import evaluations, pending, plans
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
 from lampscope.study.sources.columns import as_floats
+from lampscope.study.sources.problem import batches_of
 from lampscope.study.state import State
 from lampscope_dashboard import preferences, wording
 from lampscope_dashboard.figures import fitness
@@ -20,6 +21,18 @@ from lampscope_dashboard.figures.parts.charts import Figure, Json, Look
 _DESCENTS, _DESCENT_POINTS = 300, 10
 _DOTS = 600
 _LIVE_POINTS = 60
+#: What people call the moves. Their order gives them their colours.
+_MOVES = {
+    **dict.fromkeys(["evolve", "refine", "rugged"], "CMA-ES"),
+    "sweep": "sweep",
+    "blend": "blend",
+    "sparse": "sparse move",
+    "hop": "hop",
+    **dict.fromkeys(["descend", "polish", "basin"], "descent"),
+    **dict.fromkeys(["random", "restart", "sample"], "fresh start"),
+    "model": "model",
+    **dict.fromkeys(["given", "imported"], "your own"),
+}
 _GAP = np.full((1, 2), np.nan)
 
 
@@ -50,6 +63,8 @@ def figure(state: State, look: Look) -> Figure:
         return charts.message(look, "Each finished run is drawn here.", title)
     if not shows_results(state):
         return fitness.figure(state, look)
+    if preferences.get(state, "waterfall") and state.minima.runs:
+        return _waterfall(state, look)
     return _progress(
         state, look, _of_runs(state) if state.minima.runs or is_live else _of_trials(state)
     )
@@ -119,6 +134,7 @@ def _progress(state: State, look: Look, results: _Results) -> Figure:
         *_dots(state, look, results, scale, dots[chosen[dots]], "selected", True),
         line(x[turns], best[turns], "best so far", color=theme.lamp, width=2, shape="hv")
         | {"legendrank": 1},
+        *_gains(state, look, results, scale, turns[:-1]),
         # Seeds stand where their runs will start.
         charts.decoration(
             np.full(len(seeds), 1.02 * x.max(initial=0)),
@@ -132,13 +148,71 @@ def _progress(state: State, look: Look, results: _Results) -> Figure:
     notes = [] if scale.kind == "linear" else [f"{scales.KINDS[scale.kind]} scale"]
     if len(dots) < len(known):
         notes.append(f"A sample of {len(dots):,} of {len(known):,} results")
+    return _chart(state, look, traces, notes, results.across, _value_axis(scale, drawn))
+
+
+def _gains(
+    state: State, look: Look, results: _Results, scale: scales.Scale, turns: Ints
+) -> list[Json]:
+    """Once a search has run: a mark at each new best, with a trace for each move that made one."""
+    if not any(batch.search for batch in batches_of(state).values()):
+        return []
+    # A repeat of the best minimum may beat it in digits that are never shown.
+    shown = [f"{value:.6g}" for value in results.values[turns]]
+    turns = turns[np.unique(shown, return_index=True)[1]]
+    moves = [plans.move_of(state, state.minima.runs[turn]) for turn in turns]
+    names, traces = np.array([_MOVES.get(move, "box") for move in moves]), []
+    for slot, name in enumerate(dict.fromkeys([*_MOVES.values(), "box"])):
+        if len(own := turns[names == name]):
+            marker = {"symbol": "diamond", "size": 8, "color": look.theme.class_colour(slot)}
+            texts = [f"New best, by {name}<br>{wording.number(v, 6)}" for v in results.values[own]]
+            traces.append(
+                {
+                    "name": name,
+                    "x": results.x[own],
+                    "y": _heights(scale, results.values[own]),
+                    "mode": "markers",
+                    "marker": marker | {"line": {"width": 1, "color": look.theme.panel}},
+                    "hovertext": texts,
+                    "hoverinfo": "text",
+                    "legendrank": 2,
+                }
+            )
+    return traces
+
+
+def _waterfall(state: State, look: Look) -> Figure:
+    """The runs' end values, best first. A level step is a minimum that was reached many times."""
+    minima, ranking = state.minima, rows.ranking(state)
+    order = ranking.order(minima.run_value, minima.run_violation)
+    ranks = np.zeros(len(minima.runs), np.int64)
+    ranks[order] = np.arange(1, len(order) + 1)
+    results = _Results("Runs, best first", ranks, minima.run_value, minima.run_minimum, _GAP[:0])
+    values = minima.run_value[order]
+    scale = _scale(state, values, has_starts=False)
+    even = np.linspace(0, len(order) - 1, min(len(order), _DOTS)).astype(int)
+    chosen = np.isin(results.ids, selection.ids(state), kind="table")
+    dots, counted = order[even], f" ({_DOTS} of {len(order):,})" if len(order) > _DOTS else ""
+    steps = {"color": look.theme.lamp, "width": 2, "shape": "hvh"}
+    traces = [
+        charts.decoration(even + 1, _heights(scale, values[even]), mode="lines", line=steps),
+        *_dots(state, look, results, scale, dots[~chosen[dots]], f"results{counted}", False),
+        *_dots(state, look, results, scale, order[chosen[order]][:_DOTS], "selected", True),
+    ]
+    notes = [] if scale.kind == "linear" else [f"{scales.KINDS[scale.kind]} scale"]
+    return _chart(state, look, traces, notes, results.across, _value_axis(scale, values))
+
+
+def _chart(
+    state: State, look: Look, traces: list[Json], notes: list[str], across: str, up: Json
+) -> Figure:
     return charts.figure(
         look,
         traces,
         title=charts.title(state, "Convergence"),
         notes=notes if look.alone else [],
-        xaxis=charts.axis(look, results.across, showgrid=False),
-        yaxis=charts.axis(look, name if look.alone else "", **_value_axis(scale, drawn)),
+        xaxis=charts.axis(look, across, showgrid=False),
+        yaxis=charts.axis(look, str(rows.recipe(state).value) if look.alone else "", **up),
         showlegend=True,
         legend=legends.above(look),
     )

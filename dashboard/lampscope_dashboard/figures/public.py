@@ -137,12 +137,14 @@ def parallel(source: Any, color: str | None = None, *, theme: str = "light") -> 
     return _draw(_parallel, source, theme, color, height=480)
 
 
-def convergence(source: Any, *, theme: str = "light") -> go.Figure:
+def convergence(source: Any, *, waterfall: bool = False, theme: str = "light") -> go.Figure:
     """The results in their order and the best so far; with no objective, how the map was found.
 
     Parameters
     ----------
     {source}
+    waterfall : bool, default False
+        Whether to draw an exploration's runs by their end values, best first.
     {theme}
 
     Returns
@@ -155,7 +157,11 @@ def convergence(source: Any, *, theme: str = "light") -> go.Figure:
     >>> ls.figures.convergence(ex).layout.xaxis.title.text
     'Evaluations'
     """
-    return _draw(_convergence, source, theme, height=480)
+
+    def drawn(state: State, look: Look) -> Figure:
+        return _convergence(state.supposing({"setting.waterfall": bool(waterfall)}), look)
+
+    return _draw(drawn, source, theme, height=480)
 
 
 def matrix(source: Any, color: str | None = None, *, theme: str = "light") -> go.Figure:

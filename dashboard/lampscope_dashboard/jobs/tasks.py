@@ -4,7 +4,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from importlib import import_module
 from pathlib import Path
@@ -20,7 +20,7 @@ from lampscope.projections.catalog import METHODS
 from lampscope.study import settings
 from lampscope.study.analysis import fitting, subsample
 from lampscope.study.maps import maps, results, sampling
-from lampscope.study.runs import autopilot, reports
+from lampscope.study.runs import autopilot, reports, search
 from lampscope.study.runs.runner import Runner
 from lampscope.study.sources.problem import batches_of
 from lampscope.study.study import Study
@@ -83,7 +83,8 @@ def warm_up(objective: Objective | None, path: Path) -> None:
     from lampscope.study.exploration import Exploration
 
     if objective is not None and objective.builtin:
-        Exploration(objective, max_evaluations=5).start(24).auto(8)
+        Exploration(objective, max_evaluations=5).start(24).auto(8).search(40)
+        import_module("lampscope.optimizers.evolution")
     state = _study(path).now()
     if batches_of(state):
         maps.current(state)
@@ -138,6 +139,17 @@ class _Task:
             return stop
 
         return self._runs(lambda runner: autopilot.fly(runner, count), watched)
+
+    def search(self, goal: str, budget: int) -> str:
+        def drive(runner: Runner) -> None:
+            def report(progress: Progress) -> bool:
+                left = (runner.evaluation_budget or budget) - runner.evaluations
+                return self.report(replace(progress, step=max(budget - left, 0), total=budget))
+
+            runner.evaluation_budget, runner.callback = budget, report
+            search.search(runner, goal)
+
+        return self._runs(drive, None)
 
     def evaluate(self) -> str:
         state, given = self.study.now(), self.assignment

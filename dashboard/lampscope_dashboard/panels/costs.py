@@ -6,6 +6,7 @@ from functools import partial
 
 from dash import set_props
 
+from lampscope.optimizers.local import RunSettings
 from lampscope.study import settings
 from lampscope.study.maps import sampling
 from lampscope.study.runs import pending, reports
@@ -25,11 +26,13 @@ def seed_count(state: State) -> int:
     return pending.count_waiting(state) + (len(draft.units) if draft else 0)
 
 
-def estimate(opened: OpenWorkspace, state: State, count: int) -> tuple[str, float]:
+def estimate(
+    opened: OpenWorkspace, state: State, count: int, run: RunSettings | None = None
+) -> tuple[str, float]:
     """The cost of so many runs in words, and its seconds if they are known."""
     if opened.objective is None or not count:
         return "", 0.0
-    each = reports.cost(state, opened.objective, settings.run_settings(state))
+    each = reports.cost(state, opened.objective, run or settings.run_settings(state))
     budgets = settings.get(state, "evaluation_budget"), settings.get(state, "time_budget")
     workers = 1 if opened.jobs.scheduler else opened.jobs.workers or os.cpu_count() or 1
     evaluations, seconds, _ = reports.estimate(each, count, budgets, workers)
@@ -43,17 +46,27 @@ def estimate(opened: OpenWorkspace, state: State, count: int) -> tuple[str, floa
     return words, seconds
 
 
-#: By its button's id: what starts a job, and the number of its runs.
-_JOBS: dict[str, tuple[Callable[[OpenWorkspace], Outcome], Callable[[State], int]]] = {
-    "optimize": (commands.optimize, seed_count),
-    "random-starts": (commands.random_starts, lambda state: settings.get(state, "count")),
-    "fly": (commands.fly, lambda state: settings.get(state, "runs")),
+def of_autopilot(opened: OpenWorkspace, state: State) -> tuple[str, float]:
+    if settings.get(state, "goal") == "runs":
+        return estimate(opened, state, settings.get(state, "runs"))
+    return estimate(opened, state, commands.search_budget(opened, state), RunSettings("none"))
+
+
+_Cost = Callable[[OpenWorkspace, State], tuple[str, float]]
+#: By its button's id: what starts a job, and what that will cost.
+_JOBS: dict[str, tuple[Callable[[OpenWorkspace], Outcome], _Cost]] = {
+    "optimize": (commands.optimize, lambda opened, s: estimate(opened, s, seed_count(s))),
+    "random-starts": (
+        commands.random_starts,
+        lambda opened, s: estimate(opened, s, settings.get(s, "count")),
+    ),
+    "fly": (commands.fly, of_autopilot),
 }
 
 
 def _start_unless_long(name: str, opened: OpenWorkspace) -> Outcome:
-    (start, count), state = _JOBS[name], opened.study.now()
-    words, seconds = estimate(opened, state, count(state))
+    start, cost = _JOBS[name]
+    words, seconds = cost(opened, opened.study.now())
     if seconds <= _LONG_SECONDS:
         return start(opened)
     go_on = button("Go on", css="primary", id=f"{name}-anyway", clicks=True, closes=True)

@@ -48,7 +48,7 @@ def _words(opened: OpenWorkspace, state: State) -> str:
 
 def _seed_bar(opened: OpenWorkspace, state: State) -> Any:
     draft, job = sampling.draft(state), record.running(state)
-    if job and job.kind in ("optimize", "auto") and not draft:
+    if job and job.kind in ("optimize", "auto", "search") and not draft:
         return None
     parts, busy = [tag("Span", _words(opened, state))], bool(job)
     if opened.objective:
@@ -74,6 +74,8 @@ def _hint(opened: OpenWorkspace, state: State) -> str:
     draft, job, value = sampling.draft(state), record.running(state), rows.recipe(state).value
     if draft and draft.seeds.reason:
         return draft.seeds.reason
+    if job and job.kind == "search" and len(rows.active(state)):
+        return "Draw a Sample box, or isolate some rows, to steer the search."
     if job and job.kind == "auto" and (batches := batches_of(state)):
         return batches[max(batches)].reason
     if draft or job or not len(rows.active(state)):

@@ -9,6 +9,7 @@ from lampscope.study.analysis import subsample
 from lampscope.study.runs import pending
 from lampscope.study.selection import selection
 from lampscope.study.sources import diagnosis, rows, sheets
+from lampscope.study.sources.problem import batches_of
 from lampscope.study.state import State, reading
 from lampscope.wording import counted
 from lampscope.workspace.records import Job
@@ -72,6 +73,7 @@ def _progress(state: State, job: Job) -> str:
     if not job.total:
         return job.title
     words = f"{job.title} {job.done:,}/{job.total:,}"
+    words += " evaluations" if job.kind == "search" else ""
     left = (time.time() - job.began) * (job.total - job.done) / job.done if job.done else 0
     return f"{words}, about {wording.duration(left)} left" if left > 10 else words
 
@@ -86,8 +88,11 @@ def _work(state: State) -> Any:
         fill = box("progress-fill", style={"width": f"{job.done / job.total:.1%}"})
     else:
         fill = box("progress-fill unknown")
+    batches = batches_of(state) if job.kind == "search" else {}
+    doing = next((batch.reason for batch in reversed(batches.values()) if batch.search), "")
     return box(
         "job",
+        tag("Span", doing, css="notes", id="doing", title=doing) if doing else None,
         tag("Span", _progress(state, job), id="job"),
         box("progress", fill, aria_hidden=True),
         button("Stop", id="stop", clicks=True),
@@ -104,7 +109,7 @@ def _draw(state: State, request: Request) -> tuple[Any, Any]:
 def connect(callbacks: Callbacks) -> None:
     keys = {
         "facts": reading(selection.mask, rows.best_first, pending.points),
-        "job": reading("job", "job.stop"),
+        "job": reading("job", "job.stop", "seeds"),
     }
     outputs = Output("facts", "children"), Output("work", "children")
     callbacks.drawing("status", *outputs, keys=keys)(_draw)

@@ -205,13 +205,11 @@ class Dispatch:
 
 
 def count_workers(objective: Objective, executor: Where) -> int:
-    """How many runs can go on at once."""
+    """How many runs can go on at once outside the kernel, where threads share one interpreter."""
     if cluster := as_cluster(executor):
         return cluster.count_threads()
     if executor is None and objective.compiled:
-        from lampscope.kernels.threads import thread_count
-
-        return thread_count()
+        return 1
     executor = executor or shared_workers()
     # The standard library's pools do not publish their size.
     return getattr(executor, "size", None) or getattr(executor, "_max_workers", 1)

@@ -12,7 +12,6 @@ import numpy as np
 
 from lampscope.arrays import Floats
 from lampscope.optimizers.planned.plan import Method, Plan
-from lampscope.optimizers.planned.sweep import TEST_EVALUATIONS
 from lampscope.strategies.autopilot import adapted
 from lampscope.strategies.base import Evidence, Proposal, Request, Situation, Strategy
 from lampscope.strategies.moves import ELITE, MOVES, Known
@@ -61,7 +60,7 @@ class _Search:
         self._costs: dict[str, float] = {}
 
     def add(self, move: str, method: Method, point: Floats, expected: float, **plan: Any) -> None:
-        cap = self.agenda.cap(plan.pop("cap", 5 * expected))
+        cap = self.agenda.cap(plan.pop("cap", 5 * expected), expected)
         if method == "descent" and self.situation.has_kernel:
             method = "full"
         if method in ("cma", "sweep"):
@@ -269,12 +268,13 @@ class _Move:
     claim: Callable[[_Search], float]
 
 
-def _thrown(name: str, claim: float, least_rows: int = 1) -> _Move:
-    return _Move(
-        _throw(name),
-        lambda search: search.cost(name),
-        lambda search: claim if len(search.evidence.order) >= least_rows else 0.0,
-    )
+def _thrown(name: str, claim: float, with_gradient: float, least_rows: int = 1) -> _Move:
+    def claim_of(search: _Search) -> float:
+        if len(search.evidence.order) < least_rows:
+            return 0.0
+        return with_gradient if search.situation.has_gradient else claim
+
+    return _Move(_throw(name), lambda search: search.cost(name), claim_of)
 
 
 #: Workspaces store these names.
@@ -283,9 +283,9 @@ PORTFOLIO = {
     "evolve": _Move(_evolve, _evolve_cost, _evolve_claim),
     "refine": _Move(_refine, _refine_cost, lambda search: _slow(search, 1.0)),
     "restart": _Move(_restart, lambda search: search.cost("restart"), lambda search: 0.3),
-    "blend": _thrown("blend", 0.15, least_rows=8),
-    "sparse": _thrown("sparse", 0.25),
-    "hop": _thrown("hop", 0.15),
+    "blend": _thrown("blend", 0.15, 0.6, least_rows=8),
+    "sparse": _thrown("sparse", 0.25, 0.4),
+    "hop": _thrown("hop", 0.15, 0.3),
 }
 
 

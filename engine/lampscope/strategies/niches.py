@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from lampscope.arrays import Bools, Floats, Ints
+from lampscope.arrays import Floats, Ints
 from lampscope.kernels.neighbors import nearest
 from lampscope.optimizers.planned.plan import EVEN_DIMS, Plan, sample_points
 from lampscope.strategies.base import Evidence, Proposal, Request, Situation, Strategy
@@ -140,7 +140,9 @@ class _Niches:
             if agenda.is_full or allowance <= 0 or agenda.room < cost:
                 break
             draw, cap = int(self.rng.integers(2**31)), agenda.cap(5 * cost)
-            plan = Plan("rugged", "cma", cap, self.step, draw=draw, to_beat=goal, reach=self.step / 5)
+            plan = Plan(
+                "rugged", "cma", cap, self.step, draw=draw, to_beat=goal, reach=self.step / 5
+            )
             agenda.add(self.points[at], plan, cost)
             allowance -= cost
 
@@ -153,7 +155,9 @@ class _Niches:
             worked = np.count_nonzero(self.situation.converged[record.rows[runs]])
         rate = (worked + 0.5) / (len(runs) + 1)
         own = record.evaluations[runs].sum()
-        return (_RUGGED_CLAIM if move == "rugged" else 1) * rate**2 * (record.evaluations.sum() - own) - own
+        return (_RUGGED_CLAIM if move == "rugged" else 1) * rate**2 * (
+            record.evaluations.sum() - own
+        ) - own
 
     def _add_sample(self, descent: float) -> None:
         """As many points again as there are, in one part for each worker."""

@@ -1,5 +1,6 @@
 """What the searches share: a batch that fits the budget and keeps every worker busy."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from lampscope.strategies.base import Proposal, Situation
 _LEAST_SHARE = 100
 # Batches grow with the record, so that a long search is not spent on choosing them.
 _GROWTH = 1 / 25
+_OVERRUN = 2.5
 
 
 class Seed(NamedTuple):
@@ -35,25 +37,27 @@ class Agenda:
         share = _LEAST_SHARE * (1 if situation.has_gradient else situation.space.dims)
         self.lanes = int(np.clip(whole // share, 1, situation.workers))
         #: The most for one run, so that the other workers have as much to do meanwhile.
-        self.longest = max(room // self.lanes, min(room, share // 2))
+        self.longest = room if self.lanes == 1 else max(room // (self.lanes + 1), min(room, 30))
         self.least = _GROWTH * situation.spent
         self._load = self._longest_so_far = 0.0
 
     @property
     def is_full(self) -> bool:
         # Short runs after the long ones let all the workers end together.
-        busy = self._longest_so_far * (1.5 * self.lanes if self.lanes > 1 else 1)
+        busy = self._longest_so_far * self.lanes if self.lanes > 1 else 0
         return self.room < 1 or (bool(self.seeds) and self._load >= max(busy, self.least))
 
-    def cap(self, wanted: float) -> int:
-        return int(max(min(wanted, self.longest, self.room), 1))
+    def cap(self, wanted: float, expected: float = math.inf) -> int:
+        """Side by side, a run that goes far beyond what is `expected` leaves the others idle."""
+        most = self.longest if self.lanes == 1 else min(self.longest, _OVERRUN * expected)
+        return int(max(min(wanted, most, self.room), 1))
 
     def add(self, point: Floats, plan: Plan, expected: float) -> None:
         expected = min(expected, plan.evaluations)
         self.seeds.append(Seed(point, plan, expected))
         self.room -= plan.evaluations
         self._load += expected
-        self._longest_so_far = max(self._longest_so_far, expected)
+        self._longest_so_far = max(self._longest_so_far, min(plan.evaluations, 3 * expected))
 
     def proposal(self, doing: Mapping[str, str], why: Mapping[str, str]) -> Proposal:
         """The longest runs go first. The reason speaks of the move that gets the most."""

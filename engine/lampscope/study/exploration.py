@@ -413,6 +413,7 @@ class Exploration:
         -------
         DataFrame
             Where each ended, with its status, message and cost. `minimum` is its row of `minima`.
+            After a `search`, `move` says what chose each start.
 
         Examples
         --------

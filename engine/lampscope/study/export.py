@@ -8,10 +8,11 @@ import pandas as pd
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError
 from lampscope.study.maps import maps, results, sampling
+from lampscope.study.runs import plans
 from lampscope.study.selection import labels, selection
 from lampscope.study.sources import rows, sheets
 from lampscope.study.sources.columns import as_floats, is_numeric, with_columns
-from lampscope.study.sources.problem import findings_columns, space_of
+from lampscope.study.sources.problem import batches_of, findings_columns, space_of
 from lampscope.study.state import State
 from lampscope.workspace import runs
 from lampscope.workspace.packing import unpack_rows
@@ -103,6 +104,8 @@ def runs_frame(state: State) -> pd.DataFrame:
         "evaluations": np.array([run.evaluations for run in done], dtype=np.int64),
         "seconds": np.array([run.seconds for run in done]),
     }
+    if any(batch.search for batch in batches_of(state).values()):
+        facts["move"] = pd.array([plans.move_of(state, run) for run in done], dtype="str")
     ends = space.frame(np.reshape([run.x for run in done], (-1, space.dims)))
     return with_columns(ends, facts | findings_columns(state, done))
 

@@ -143,6 +143,8 @@ def kind_of(run: StoredRun) -> int:
 
 def _replaces(run: StoredRun, best: StoredRun, ranking: Ranking) -> bool:
     """A noisy run must win by more than luck, or a minimum would show its luckiest value."""
+    if best.findings.active and run.status == "budget":
+        return False  # It can only have gained by leaning on a constraint's tolerance.
     luck = ranking.sign * 4 * math.hypot(run.findings.error, best.findings.error)
     return ranking.prefers(run.value + luck, best.value, run.violation, best.violation)
 

@@ -53,6 +53,8 @@ SETTINGS = {
     "evaluation_budget": _whole(None, "The budget in evaluations", 1, 10**12),
     "time_budget": _number(None, "The budget in seconds", 0.001, 1e8),
     "runs": _whole(300, "The number of runs", 1, 1_000_000),
+    "goal": _choice("The goal", "best", "all", "runs"),
+    "search_budget": _whole(None, "The evaluations of a search", 1, 10**12),
     "pivot": _whole(None, "The pivot row", 0, 2**31),
 }
 #: The defaults where there is an objective. With no spread a seed never leaves the span of its

@@ -55,6 +55,7 @@ def check_file(study: Study) -> None:
         pending, batches = runs.waiting(workspace) + runs.unmerged(workspace), batches_of(state)
     for batch in batches.values():
         require(batch.stamp is None or batch.regions, "a batch has no regions")
+        require(len(batch.plans) in (0, batch.size), "a batch's plans do not fit it")
         evidence.memory_of(batch)
     calls.verify(workspace, space_of(state).dims if state.problem else 0)
     if batches:
@@ -93,6 +94,12 @@ def _check_runs(state: State, every: list[runs.StoredRun]) -> None:
     failed = np.array([False] * len(every) + [run.status == "failed" for run in ended], dtype=bool)
     inside = np.isclose(X, space.snap(X), 1e-6, 0) | np.outer(failed, ~space.discrete)
     require(inside.all(), "a run lies outside the bounds")
+    batches = batches_of(state)
+    for run in every:
+        if (batch := batches[run.batch]).plans:
+            require(0 <= run.id - batch.first_run < batch.size, "a run has no plan")
+            most = batch.plans[run.id - batch.first_run].population
+            require(len(run.findings.sampled) <= most, "a sample does not fit its plan")
     spreads = {len(run.findings.spread) for run in ended}
     require(spreads <= {0, space.dims}, "a run's findings do not fit its parameters")
     outputs = {name for run in ended for name in run.extras}

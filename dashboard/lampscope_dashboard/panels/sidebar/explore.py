@@ -69,10 +69,16 @@ def _optimize(state: State, objective: Objective) -> Any:
 
 def _autopilot(state: State, request: Request) -> Any:
     controls, busy = Controls(state), bool(record.running(state))
-    cost, _ = costs.estimate(request.opened, state, controls["runs"])
+    cost, _ = costs.of_autopilot(request.opened, state)
+    amount = controls.number("Evaluations", "search_budget", "auto")
+    if controls["goal"] == "runs":
+        amount = controls.number("More runs", "runs")
+    noun = rows.ranking(state).noun
+    goals = {"best": f"Best {noun(1)}", "all": f"All good {noun()}", "runs": "Box by box"}
     return section(
         "Autopilot",
-        controls.number("More runs", "runs"),
+        controls.menu("Goal", "goal", goals, "Box by box makes a set number of whole runs"),
+        amount,
         button(icon("play"), "Run", css="primary", id="fly", clicks=True, disabled=busy),
         note(cost.capitalize()),
     )

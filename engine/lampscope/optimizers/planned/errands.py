@@ -13,7 +13,7 @@ from lampscope.errors import explain
 from lampscope.optimizers import local
 from lampscope.optimizers.catalog import OPTIMIZERS
 from lampscope.optimizers.discrete import improve_discrete
-from lampscope.optimizers.evaluator import BudgetSpent, Evaluator
+from lampscope.optimizers.evaluator import BudgetSpent, Evaluator, Point
 from lampscope.optimizers.local import RunSettings
 from lampscope.optimizers.noise import first_look, repeat_best
 from lampscope.optimizers.planned.plan import Errand, sample_points
@@ -96,8 +96,9 @@ def _carry_out(scout: Scout, settings: RunSettings, start: Floats) -> Status:
         if len(evaluator.free):
             local.apply(descent, evaluator)
 
-    scout.evaluate(start)
-    if scout.budget >= local.LEAST_TO_MEASURE:
+    first = scout.evaluate(start)
+    # The methods that need no slopes are not troubled by rounding, but only by noise.
+    if scout.budget >= local.LEAST_TO_MEASURE and (is_descent or _is_noisy(scout, first)):
         first_look(scout, is_descent and OPTIMIZERS[descent].slopes)
     if plan.method == "cma":
         _evolve(scout, improve)
@@ -112,11 +113,19 @@ def _carry_out(scout: Scout, settings: RunSettings, start: Floats) -> Status:
         scout.is_watched = True
         improve(scout)
         scout.is_watched = False
+    if scout.objective._constraints:
+        return local.descend(scout, settings, scout.best.x)
     while improve_discrete(scout, improve):
         improve(scout)
-    if scout.objective._constraints or (len(scout.free) and not shows_minimum(scout, scout.first.u)):
+    if len(scout.free) and not shows_minimum(scout, scout.first.u):
         scout.give_up(_UNCHECKED)
     return "converged"
+
+
+def _is_noisy(scout: Scout, point: Point) -> bool:
+    if (given := scout.objective._function.noise) is not None:
+        return given > 0
+    return not np.array_equal(scout.evaluate(point.x, fresh=True).rows, point.rows)
 
 
 def _descent_method(scout: Scout, settings: RunSettings) -> str:

@@ -9,8 +9,6 @@ import numpy as np
 from lampscope.arrays import Floats
 from lampscope.optimizers.evaluator import Evaluator
 
-#: The most evaluations that it takes to see that parameters interact.
-TEST_EVALUATIONS = 6
 # Parameters count as independent if their joint effect is within this share of the sum.
 _INTERACTION = 0.02
 _FIRST_POINTS = 6
@@ -20,7 +18,7 @@ _NARROWEST = 1e-7
 def are_independent(evaluator: Evaluator, rng: np.random.Generator) -> bool:
     """Whether moving two halves of the parameters at once does the sum of what each does."""
     u, cost = evaluator.start(), evaluator.best.cost
-    for _ in range(TEST_EVALUATIONS // 3 if len(u) > 1 else 0):
+    for _ in range(2 if len(u) > 1 else 0):
         half, far = rng.permutation(len(u)) % 2 == 0, rng.random(len(u))
         places = np.where(half, far, u), np.where(half, u, far), far
         one, other, both = (evaluator.cost(place) - cost for place in places)

@@ -19,6 +19,12 @@ def plan_of(state: State, run: StoredRun) -> Plan | None:
     return batch.plans[run.id - batch.first_run] if batch and batch.plans else None
 
 
+def move_of(state: State, run: StoredRun) -> str:
+    """What chose a run's seed: a move of a search or the autopilot, or else the batch's origin."""
+    batch = batches_of(state)[run.batch]
+    return plan.move if (plan := plan_of(state, run)) else batch.move or batch.origin
+
+
 def spent(state: State) -> Ints:
     """Each merged run's evaluations. One that was lost may have spent all that it was allowed."""
     counts = state.minima.run_evaluations.copy()

@@ -180,7 +180,9 @@ class Runner:
             if not errands:
                 return order
             most = errands[index].plan.evaluations
-            own = replace(order.settings, max_evaluations=min(order.settings.max_evaluations or most, most))
+            own = replace(
+                order.settings, max_evaluations=min(order.settings.max_evaluations or most, most)
+            )
             return order._replace(settings=own, errand=errands[index])
 
         if self.objective.compiled:

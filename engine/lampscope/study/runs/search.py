@@ -25,6 +25,7 @@ from lampscope.study.runs.runner import Runner
 from lampscope.study.sources import rows
 from lampscope.study.sources.problem import as_starts, batches_of, space_of
 from lampscope.study.state import State
+from lampscope.study.study import Study
 from lampscope.workspace import runs
 from lampscope.workspace.records import Batch, Search
 
@@ -36,6 +37,8 @@ _FIRST_GUESS = 300
 # The kernel cannot end a run early. That matters less than time beyond so many a parameter.
 _KERNEL_BUDGET = 20_000
 _MOST_FAILURES = 100
+# The move of a box that steers, and the share of the remaining budget that stays near it.
+_STEER, _STEERED = "steer", 0.25
 _MOST_SAMPLED = 20_000
 
 
@@ -52,6 +55,14 @@ def search(runner: Runner, goal: Any, in_all: bool = False) -> None:
         _carry_on(runner, last)  # The same search again finishes one that was cut off.
     if not runner.done and not runner.must_halt():
         _carry_on(runner, Search(goal, budget, until))
+
+
+def steer(study: Study) -> None:
+    """Hand the drafted seeds, if there are any, to the search. It keeps near them for a while."""
+    with study.editing() as state:
+        if draft := sampling.draft(state):
+            loop.queue_seeds(study, replace(draft.seeds, move=_STEER), draft.values)
+            sampling.set_draft(study, None)
 
 
 def _carry_on(runner: Runner, about: Search) -> None:
@@ -107,12 +118,14 @@ def _queue(runner: Runner, state: State, about: Search, left: int, workers: int)
         proposal = SEARCHES[about.goal].propose(evidence, request)
     if not proposal.plans:
         return None
+    is_steered = (np.diff(situation.region, axis=0) < 1).any()
+    reason = proposal.reason + (" It keeps near the rows that you chose." if is_steered else "")
     starts, workspace = as_starts(state, proposal.seeds), state.workspace
     with runner.study.editing():
         batch = Batch(
             "search",
             len(starts),
-            reason=proposal.reason,
+            reason=reason,
             search=about,
             plans=proposal.plans,
             first_run=runs.next_id(workspace),
@@ -124,6 +137,8 @@ def _survey(runner: Runner, state: State, left: int, workers: int) -> tuple[Evid
     """The rows on show, each at its best run, and all else that the strategy is told."""
     space, minima, objective = space_of(state), state.minima, runner.objective
     ids = rows.active(state).ids if len(minima) else np.empty(0, np.int64)
+    if len(boxed := np.intersect1d(ids, _boxed(state, left))):
+        ids = boxed
     ranking, values, violations = rows.ranking(state), minima.value[ids], minima.violation[ids]
     points = space.embed(minima.x.reshape(-1, space.dims)[ids])
     evidence = Evidence(
@@ -136,18 +151,17 @@ def _survey(runner: Runner, state: State, left: int, workers: int) -> tuple[Evid
         rows.source(state).screen,
     )
     region = np.array([[0.0], [1.0]]).repeat(points.shape[1], axis=1)
-    if state.focus:
+    if state.focus or len(boxed):
         low, high = points.min(axis=0), points.max(axis=0)
         room = 0.1 * (high - low) + 0.02
         region = np.clip([low - room, high + room], 0.0, 1.0)
     total = _total(state)
     is_long = runner.evaluation_budget is None or total + left > _KERNEL_BUDGET * space.dims
     has_kernel = is_long and descends_in_kernel(objective, runner.settings)
-    is_threaded = runner.executor is None and objective.compiled
     return evidence, Situation(
         left,
         total,
-        1 if is_threaded else workers,
+        workers,
         space,
         objective._function.has_derivative,
         bool(objective._constraints),
@@ -159,6 +173,15 @@ def _survey(runner: Runner, state: State, left: int, workers: int) -> tuple[Evid
         record=_record(state, ids),
         sample=_sample(state, ids),
     )
+
+
+def _boxed(state: State, left: int) -> Ints:
+    """The rows that the runs from a person's box, and since, have reached, for a while after it."""
+    minima, batches = state.minima, batches_of(state)
+    box = next((n for n in reversed(batches) if batches[n].move == _STEER), math.inf)
+    since = np.flatnonzero([run.batch >= box for run in minima.runs])
+    after = sum(run.evaluations for run in minima.runs if run.batch > box)
+    return minima.run_minimum[since if after < _STEERED * (after + left) else since[:0]]
 
 
 def _record(state: State, ids: Ints) -> Record:
@@ -188,7 +211,11 @@ def _sample(state: State, ids: Ints) -> Sample:
     space, ranking, minima = space_of(state), rows.ranking(state), state.minima
     points, found = [np.empty((0, space.dims))], []
     for run in reversed(minima.runs):
-        if run.findings.sampled and len(found) < _MOST_SAMPLED and (plan := plans.plan_of(state, run)):
+        if (
+            run.findings.sampled
+            and len(found) < _MOST_SAMPLED
+            and (plan := plans.plan_of(state, run))
+        ):
             whole = sample_points(space.dims, plan.draw, plan.population, space.to_unit(run.seed))
             points.append(whole[: len(run.findings.sampled)])
             found += run.findings.sampled
