@@ -113,7 +113,13 @@ def _progress(state: State, look: Look, results: _Results) -> Figure:
     descents["showlegend"] = look.alone or len(values) > _DESCENTS
     traces = [
         descents,
-        line(*results.under_way.T, name="under way", color=theme.accent, width=1.5)
+        line(
+            results.under_way[:, 0],
+            results.under_way[:, 1],
+            "under way",
+            color=theme.accent,
+            width=1.5,
+        )
         | {"mode": "lines+markers", "marker": {"size": 2}},
         *_dots(state, look, results, scale, dots[~chosen[dots]], f"results{counted}", False),
         *_dots(state, look, results, scale, dots[chosen[dots]], "selected", True),

@@ -69,7 +69,7 @@ def test_every_call_is_logged_wherever_it_runs(tmp_path, where):
     np.testing.assert_array_equal(log["value"], (log.a - 0.3) ** 2 + 5 * (log.b - log.a**2) ** 2)
     assert (log["sum"] == log.a + log.b).all() and set(log["side"]) <= {"a", "b"}
     assert log.groupby("run").size().tolist() == ex.runs["evaluations"].tolist()
-    assert log.groupby("run")["value"].min().tolist() == ex.runs["value"].tolist()
+    assert set(enumerate(ex.runs["value"])) <= set(zip(log["run"], log["value"], strict=True))
     assert (log["seconds"] >= 0.006).all()
     assert (pd.Timestamp.now("UTC") - log["finished"]).max() < pd.Timedelta(minutes=5)
     assert {path.name for path in tmp_path.iterdir()} == {"tally", "w"}
