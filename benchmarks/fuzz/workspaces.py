@@ -27,7 +27,7 @@ from harness import finish, report
 from lampscope.errors import LampscopeError
 from lampscope.study import begin, edits, export
 from lampscope.study.maps import maps, sampling
-from lampscope.study.runs import loop
+from lampscope.study.runs import evaluations, loop
 from lampscope.study.selection import selection
 from lampscope.study.selection.query import query
 from lampscope.workspace.packing import BLOB_NAME, digest, pack_frame, unpack_frame
@@ -89,7 +89,9 @@ def forge_document(db, rng):
 
 
 def forge_cell(db, rng):
-    table = rng.choice(["runs"] * 4 + ["history", "batches"] * 2 + ["blobs", "documents"])
+    table = rng.choice(
+        ["runs"] * 4 + ["calls"] * 2 + ["history", "batches"] * 2 + ["blobs", "documents"]
+    )
     cursor = db.execute(f"SELECT rowid, * FROM {table}")
     if not (found := cursor.fetchall()):
         return
@@ -161,6 +163,7 @@ EDITS = [
     lambda study: export.all_rows(study.now()),
     lambda study: query(study.now()),
     lambda study: study.now().problem and loop.settle(study),
+    lambda study: evaluations.frame(study.now()),
     selection.leave_isolation,
     maps.steer,
 ]
@@ -197,11 +200,15 @@ def main(seconds=300, seed=0):
     warnings.simplefilter("ignore")
     with tempfile.TemporaryDirectory() as folder, closing(Jobs()) as jobs:
         os.environ["LAMPSCOPE_HOME"] = folder
-        originals = [each.read_bytes() for each in sorted(specimens.V1.glob("*.lampscope"))]
+        originals = [
+            each.read_bytes() for each in sorted(specimens.V1.parent.glob("v*/*.lampscope"))
+        ]
         path = Path(tempfile.mkdtemp(dir=folder), "forged.lampscope")
         end = time.monotonic() + seconds
         while time.monotonic() < end:
             rng = random.Random(case := f"{seed}.{counts.total()}")
+            for earlier in path.parent.iterdir():  # With the backup that a migration made.
+                earlier.unlink()
             damage(rng.choice(originals), path, rng)
             try:
                 outcome, took = attempt(path, jobs, rng)

@@ -40,7 +40,7 @@ def test_a_long_run_shows_as_it_goes_and_ends_held_by_its_limit(visit, tmp_path)
         log = pd.read_csv(tab.export("evaluations"))
         assert len((tmp_path / "calls.txt").read_text().splitlines()) == len(log) + 1
         tab.move("map", tab.places()[0])
-        tab.page.wait_for_selector("#tooltip:has-text('held in place by load >= 1')")
+        tab.page.wait_for_selector("#tooltip:has-text('Held by'):has-text('load >= 1')")
 
         tab.set("optimizer", "none")
         tab.set("count", 12)

@@ -1,12 +1,13 @@
 """Small workspaces that hold every kind of document, and ways to tamper with and show them.
 
-`python tests/workspace/specimens.py FOLDER` writes them. Those in v1/ were written by the first
-release and stand for its users' files, so they are never made again.
+`python tests/workspace/specimens.py FOLDER` writes them. Those in v1/ and v2/ were written by the
+releases of those formats and stand for their users' files, so they are never made again.
 """
 
 import json
 import sqlite3
 import sys
+import time
 from contextlib import closing
 from pathlib import Path
 
@@ -14,16 +15,18 @@ import numpy as np
 import pandas as pd
 
 import lampscope as ls
+from lampscope.optimizers.local import RunSettings
 from lampscope.projections.lamp.regions import Region
 from lampscope.study import begin, edits
 from lampscope.study.analysis import fitting
 from lampscope.study.maps import maps, sampling
 from lampscope.study.runs import loop
+from lampscope.study.runs.runner import Runner
 from lampscope.study.selection import labels, selection
 from lampscope.workspace import history
 from lampscope.workspace.packing import digest
 
-V1 = Path(__file__).with_name("v1")
+V1, V2 = Path(__file__).with_name("v1"), Path(__file__).with_name("v2")
 BOX = Region.of("box", [[-0.5, -0.5], [0.5, 0.5]])
 
 
@@ -108,6 +111,29 @@ def problem(path=None):
     return study
 
 
+def _cost(a, b):
+    time.sleep(0.006)
+    return {"value": float(f"{1 + a * a + 2 * b * b:.6g}"), "load": a + b}
+
+
+LIMITED = ls.Objective(_cost, {"a": (0, 1), "b": (0, 1)}, limits={"load": (1, None)}, name="cost")
+
+
+def limited(path=None):
+    """A rough, constrained problem with a log, and a run that was stopped on its way."""
+    ex = ls.Exploration(LIMITED, executor="inline").start(starts=[[0.9, 0.8]])
+    study = ex._study
+    loop.queue_random(study, 3)
+    Runner(study, LIMITED, RunSettings("none"), "inline").run()
+    loop.queue_random(study, 1)
+    logged = study.now().log.calls
+    runner = Runner(study, LIMITED, executor="inline")
+    runner.should_stop = lambda: study.now().log.calls > logged
+    runner.run()
+    study.move_to(path)
+    return study
+
+
 def forge(path, name, body):
     """Store any text as a document, under a checksum that is right."""
     with closing(sqlite3.connect(path)) as db, db:
@@ -132,5 +158,5 @@ def first_page(study, jobs):
 
 
 if __name__ == "__main__":
-    for make in (table, problem):
+    for make in (table, problem, limited):
         make(Path(sys.argv[1]) / f"{make.__name__}.lampscope")

@@ -21,6 +21,7 @@ class Kind:
     """A mark's entry in legends, its Plotly symbol in 2-D and in 3-D, and the dash of its line.
 
     `colour` and `outline` name colours of the theme. A kind of row has no colour of its own.
+    In 3-D Plotly draws symbols as text, and many fonts lack its "x".
     """
 
     name: str
@@ -34,20 +35,20 @@ class Kind:
 PLAIN = Kind("")
 SYNTHETIC = Kind("synthetic", "square", "square", "6px,3px", outline="lamp")
 GUESSED = Kind("guessed label", "circle-open", "circle-open", "2px,2px")
-DOUBTED = Kind("label in doubt", "circle-x", "x", "8px,2px,2px,2px", outline="ink")
+DOUBTED = Kind("label in doubt", "circle-x", "cross", "8px,2px,2px,2px", outline="ink")
 #: Where runs ended, in the order of `minima.KINDS`. Only a plain dot is a minimum.
 ENDS = (
     PLAIN,
     Kind(NOT_OPTIMA["evaluated"], "square-open", "square-open", "1px,3px"),
     Kind(NOT_OPTIMA["budget"], "triangle-down", "square", "9px,4px"),
     Kind(NOT_OPTIMA["stalled"], "triangle-up-open", "diamond-open", "4px,4px"),
-    Kind(NOT_OPTIMA["infeasible"], "x", "x", "9px,3px,1px,3px,1px,3px"),
+    Kind(NOT_OPTIMA["infeasible"], "x", "cross", "9px,3px,1px,3px,1px,3px"),
 )
 #: The kinds that a row can have.
 ROWS = (*ENDS, SYNTHETIC, GUESSED, DOUBTED)
 
 SEED = Kind("seed", "diamond", "diamond", outline="panel", colour="lamp")
-FAILED = Kind("failed", "x-thin", "x", outline="danger", colour="danger")
+FAILED = Kind("failed", "x-thin", "cross", outline="danger", colour="danger")
 BEST = Kind("best", "star", "cross", outline="panel", colour="lamp")
 CONTROL = Kind("control", "circle-open", "circle-open", colour="ink")
 

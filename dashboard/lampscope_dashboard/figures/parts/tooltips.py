@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from msgspec.structs import replace
 
 from lampscope.arrays import Ints
 from lampscope.optimizers import findings
@@ -130,6 +131,9 @@ def _findings(state: State, row: int, coloured: str) -> list[Fact]:
         run = state.minima.runs[state.minima.best[at]]
         if KINDS[state.minima.kind[at]] == "budget":
             facts.append(("Not converged", run.message))
-        if found := findings.describe(run.findings):
+        facts += [("Held by", short(name, 80)) for name in run.findings.active[:_MOST_FEATURES]]
+        if found := findings.describe(
+            replace(run.findings, active=run.findings.active[_MOST_FEATURES:])
+        ):
             facts.append(("", found))
     return facts

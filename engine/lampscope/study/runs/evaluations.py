@@ -7,7 +7,7 @@ from lampscope.arrays import Floats
 from lampscope.study.sources.columns import outputs_frame, with_columns
 from lampscope.study.sources.problem import problem_of, space_of
 from lampscope.study.state import State, derived
-from lampscope.workspace import calls, runs
+from lampscope.workspace import calls, runs, schema
 
 
 def frame(state: State) -> pd.DataFrame:
@@ -19,7 +19,11 @@ def frame(state: State) -> pd.DataFrame:
         order = runs.ids_in_order(workspace)
     X = np.frombuffer(b"".join(log["x"]), "<f8").reshape(-1, space.dims)
     given = space.frame(X).assign(value=log["value"].astype(np.float64))
-    given = pd.concat([given, outputs_frame(list(map(runs.unpack_extras, log["extras"])))], axis=1)
+    try:
+        outputs = outputs_frame(list(map(runs.unpack_extras, log["extras"])))
+    except ValueError as error:
+        raise schema.damaged(workspace.name, f"in the outputs of a logged call: {error}") from None
+    given = with_columns(given, dict(outputs.items()))
     own = {
         "run": pd.Series(range(len(order)), order, "Int64").reindex(log["run"]).array,
         "seconds": log["seconds"].astype(np.float64),
