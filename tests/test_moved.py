@@ -34,12 +34,18 @@ def test_the_other_results_are_whole(old):
     assert_allclose(old["distortion"].cca, ls.distortion(old["X"], old["lamp"].embedding_).cca)
     assert old["best"].parameters["x1"] == old["best"].x[0]
     assert old["runs"].status.tolist() == ["converged"] * 2
+    assert old["runs"].feasible.all() and not old["runs"].violation.any()
 
 
 def test_an_objective_still_runs(old):
     assert old["builtin"](np.ones(4)) == ls.objective("bird", 4)(np.ones(4))
     again = ls.minimize(old["objective"], [[0, 1]], executor="inline")
     assert_allclose(again.x[0], old["runs"].x[0], atol=1e-3)
+
+
+def test_a_program_still_runs():
+    f = pickle.loads((Path(__file__).with_name("pickles") / "0.1.0-program.pickle").read_bytes())
+    assert f([3]) == 9
 
 
 def test_other_names_are_not_made_up():

@@ -15,6 +15,7 @@ _MOVED = {
     "optimize.function": {"Function": "problems.function"},
     "optimize.objective": {"_restore": "problems.objective"},
     "optimize.parameter": {"Parameter": "problems.parameter"},
+    "optimize.program": {"Command": "problems.program", "Program": "problems.program"},
     "optimize.run": {"Runs": "optimizers.run"},
     "optimize.shipping": {"Parcel": "problems.user_code"},
     "optimize.space": {"Space": "problems.space"},

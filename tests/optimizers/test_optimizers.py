@@ -198,6 +198,7 @@ def test_menus_and_estimates_follow_the_objective():
         ({"method": []}, r"no optimizer \[\]"),
         ({"max_evaluations": 0}, "max_evaluations must be a whole number above 0"),
         ({"max_evaluations": 1.5}, "max_evaluations must be a whole number"),
+        ({"tol": -1}, "tol must be a number from 0 to 1"),
         ({"time_limit": "1"}, "time_limit must be seconds"),
         ({"time_limit": float("nan")}, "time_limit must be seconds"),
     ],

@@ -6,6 +6,7 @@ import cloudpickle
 import numba
 import numpy as np
 import pytest
+from scipy.optimize import Bounds
 
 import lampscope as ls
 from lampscope.problems.problem_file import load_objective
@@ -36,6 +37,31 @@ def test_a_point_may_be_given_by_name():
         f({"n": 3, "a": 0.5})
 
 
+@pytest.mark.parametrize("wrap", [numba.njit, lambda code: code])
+@pytest.mark.parametrize(
+    ("func", "bounds", "gradient"),
+    [
+        (lambda x, to, rest: (x[0] - to) ** 2 + rest, Bounds([0], [1]), None),
+        (lambda a, to, rest: (a - to) ** 2 + rest, {"a": (0, 1)}, None),
+        (lambda x, to, rest: ((x[0] - to) ** 2 + rest, 2 * (x - to)), [(0, 1)], True),
+    ],
+)
+def test_scipys_habits_work(func, bounds, gradient, wrap):
+    f = ls.Objective(wrap(func), bounds, gradient, args=(0.25, 3.0))
+    assert f.compiled == (wrap is numba.njit)
+    for method in ("Auto", "L-BFGS-B", "Nelder-Mead"):
+        runs = ls.minimize(f, [1], method=method, executor="inline")
+        np.testing.assert_allclose([runs.x[0, 0], runs.value[0]], [0.25, 3], atol=1e-5)
+
+
+def test_a_lone_argument_reaches_the_gradient_too():
+    f = ls.Objective(
+        lambda x, to: (x - to) @ (x - to), [(0, 1)], lambda x, to: 2 * (x - to), args=0.25
+    )
+    runs = ls.minimize(f, [1])
+    assert runs.x[0, 0] == pytest.approx(0.25) and runs.message.tolist() == [""]
+
+
 def test_a_function_may_write_to_its_argument():
     def scribble(x):
         x -= 0.25
@@ -63,6 +89,7 @@ def test_extra_outputs_belong_to_the_best_point():
         (lambda x: "1", 'returned "1" where numbers'),
         (lambda x: 1j, "where numbers"),
         (lambda x: [1, 2], "returned 2 numbers. If they are residuals"),
+        (lambda x: (1.0, x), "set gradient=True"),
         (lambda x: np.nan, "returned NaN"),
         (lambda x: {"loss": 1}, 'no "value"'),
         (lambda x: {"value": 1, "hits": 2}, 'cannot be named "hits"'),
@@ -95,6 +122,10 @@ def test_a_bad_gradient_fails_the_run(slopes, message):
         (lambda: ls.Objective(sum, [(0, 1)], maximize=True, residuals=True), "not maximised"),
         (lambda: ls.Objective(sum, [(0, 1)])([1, 2]), "must have 1 numbers"),
         (lambda: ls.objective("bird", 2)(0), r"must have 2 numbers; its shape is \(\)"),
+        (lambda: ls.Objective(sum, [(0, None)]), r"none can be open.*\(0, 1000\)"),
+        (lambda: ls.Objective(sum, Bounds([0, 0])), "none can be open"),
+        (lambda: ls.Objective(sum, [(0, 1)], noise=-1), "noise must be the error of one value"),
+        (lambda: ls.Objective(sum, [(0, 1)], True)([0]), r"must return \(value, gradient\)"),
         (lambda: ls.minimize(sum, [[0]]), "has no bounds"),
         (lambda: ls.minimize(ls.objective("bird", 2), [[0, np.nan]]), "NaN"),
         (lambda: ls.minimize(ls.objective("bird", 2), [0, 0], executor=4), "executor must be"),

@@ -12,6 +12,8 @@ MODEL = """
 import lampscope as ls
 def loss(x): return x @ x
 def slopes(x): return 2 * x
+def gap(a): return a
+def shifted(a, to): return (a - to) ** 2, [2 * (a - to)]
 def named(a, b): return a + b
 ready = ls.Objective(loss, [(0, 1)] * 3, name="Ready")
 """
@@ -54,6 +56,23 @@ def test_a_problem_file_brings_its_gradient():
     assert runs.evaluations[0] < ls.minimize(without, [1], executor="inline").evaluations[0]
 
 
+def test_a_problem_file_has_constraints_arguments_and_noise():
+    f = problem(
+        'function = "model.py:shifted"\ngradient = true\nargs = [-0.5]\nnoise = 0'
+        + PARAMETERS
+        + '[[constraints]]\nfunction = "model.py:gap"\nlow = 0.25'
+    )
+    runs = ls.minimize(f, [1])
+    assert runs.x[0, 0] == pytest.approx(0.25) and runs.findings[0].active == ("gap >= 0.25",)
+
+
+def test_a_flag_replaces_a_programs_limit():
+    code = "a = json.load(sys.stdin)['a']; print(json.dumps({'value': -a, 'heat': 10 * a}))"
+    f = program(code, parameters=PARAMETERS + "[limits]\nheat = { high = 5 }")
+    for limited, best in ((f, 0.5), (load_objective("p.toml", limits={"heat": (None, 15)}), 1.5)):
+        assert ls.minimize(limited, [0], executor="inline").x[0, 0] == pytest.approx(best)
+
+
 def test_bounds_from_a_flag():
     assert parse_bounds("-5:5", 2) == [{"low": -5, "high": 5}] * 2
     assert parse_bounds("a=0:1, b=1:64:log:int, c=u|v", None) == {
@@ -79,6 +98,7 @@ def test_bounds_from_a_flag():
         ("model.py:loss", {"bounds": "a=0:1:ln"}, "not a range"),
         ("model.py:ready", {"dims": 2}, "has 3 parameters"),
         ("bird", {"bounds": "0:1"}, "bounds of its own"),
+        ("bird", {"limits": {"heat": (0, 1)}}, "no outputs to limit"),
         ("bird", {"maximize": True}, "minimising only"),
     ],
 )
@@ -96,6 +116,11 @@ BAD_FILES = {
     "must be a list": 'command = "sim --fast"' + PARAMETERS,
     "must be text": 'command = ["a\\u0000"]' + PARAMETERS,
     "time_limit must be": 'command = ["a"]\ntime_limit = -1' + PARAMETERS,
+    "noise must be": FUNCTION + 'noise = "low"' + PARAMETERS,
+    "limit on .* must be like": FUNCTION + PARAMETERS + "[limits]\nheat = 5",
+    "table headed": FUNCTION + "constraints = 1" + PARAMETERS,
+    "either sum": FUNCTION + PARAMETERS + "[[constraints]]\nlow = 0",
+    'sum has the unknown key "b"': FUNCTION + PARAMETERS + "[[constraints]]\nsum.b = 1\nlow = 0",
     "no file": f'function = "{"a" * 5000}.py:f"' + PARAMETERS,
     "line 1": "function model",
     "UTF-8": FUNCTION.encode("utf-16"),

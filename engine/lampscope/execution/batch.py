@@ -95,7 +95,7 @@ def minimize(
     Parameters
     ----------
     f : Objective
-        What to optimize, with its bounds and constraints.
+        What to optimize.
     starts : array of shape (n, dims) or (dims,), or DataFrame
         An array is clipped and rounded into the space. A frame has the parameters' columns.
     method : str, default "auto"

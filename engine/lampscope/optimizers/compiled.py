@@ -11,7 +11,8 @@ from numba import types
 
 from lampscope.arrays import Floats, Ints
 from lampscope.optimizers import quasi_newton as qn
-from lampscope.optimizers.evaluator import Evaluator, any_direction, natural_scale
+from lampscope.optimizers.cube import any_direction, natural_scale
+from lampscope.optimizers.evaluator import Evaluator
 from lampscope.optimizers.run import (
     BAD_GRADIENT,
     TRACE_POINTS,

@@ -17,7 +17,8 @@ TOUCH = 1e-6
 class Balance(NamedTuple):
     """gradient = multipliers · the constraints' slopes + the push of the bounds + rest.
 
-    `normals` has a row of length 1 for each constraint or bound that is touched.
+    `normals` has a row of length 1 for each constraint or bound that is touched. `is_firm` says
+    that none of them is touched without pushing, which would leave open whether it should be.
     """
 
     multipliers: Floats
@@ -25,6 +26,7 @@ class Balance(NamedTuple):
     normals: Floats
     gradient: Floats
     rest: Floats
+    is_firm: bool
 
 
 def steepness(evaluator: Evaluator, u: Floats) -> Floats:
@@ -50,7 +52,7 @@ def independent_equalities(evaluator: Evaluator, u: Floats) -> Bools:
     for i in np.flatnonzero(equal & slopes.any(axis=1)):
         kept[i] = True
         rows = slopes[kept] / np.linalg.norm(slopes[kept], axis=1, keepdims=True)
-        kept[i] = np.linalg.matrix_rank(rows, 1e-6) == len(rows)
+        kept[i] = _rank(rows) == len(rows)
     return kept
 
 
@@ -135,7 +137,9 @@ def balance(evaluator: Evaluator, point: Point) -> Balance:
     along[touched & sides.equal] -= forces[len(pushes) :]
     holding = sides.equal | (along > 1e-6 * size)
     multipliers = along / np.where(touched, lengths, 1.0)
-    return Balance(multipliers, holding, pushes, gradient, gradient - forces @ either_way)
+    pushing = np.vstack([either_way[forces > 1e-6 * size], normals[sides.equal[touched]]])
+    is_firm = _rank(pushing) == _rank(pushes)
+    return Balance(multipliers, holding, pushes, gradient, gradient - forces @ either_way, is_firm)
 
 
 def uncertainty(evaluator: Evaluator, u: Floats) -> float:
@@ -143,3 +147,7 @@ def uncertainty(evaluator: Evaluator, u: Floats) -> float:
     multipliers = np.abs(balance(evaluator, evaluator.at(u)).multipliers)
     play = evaluator.noise[1 : 1 + len(multipliers)] + evaluator.tolerance
     return evaluator.least_gain(evaluator.best.cost) + float(multipliers @ play)
+
+
+def _rank(normals: Floats) -> int:
+    return int(np.linalg.matrix_rank(normals, 1e-6)) if len(normals) else 0

@@ -11,6 +11,7 @@ import numpy as np
 
 from lampscope.arrays import Floats, Ints
 from lampscope.errors import LampscopeError
+from lampscope.optimizers.cube import natural_scale
 from lampscope.optimizers.findings import Findings, warning
 from lampscope.optimizers.run import (
     BAD_GRADIENT,
@@ -25,7 +26,6 @@ from lampscope.optimizers.run import (
 from lampscope.problems.constraints import Constraints, Feasibility, Misdeclared
 from lampscope.problems.function import Function, Outcome
 from lampscope.problems.objective import Objective
-from lampscope.problems.space import Space
 
 # As a share of each range. SciPy's own first steps go to the walls, where models often fail.
 _FIRST_STEP = 0.1
@@ -113,20 +113,21 @@ class Evaluator:
     def cost(self, u: Floats) -> float:
         return self.at(u).cost
 
-    def probe(self, u: Floats, distance: float) -> float:
-        """The cost for a check, which is infinite where a constraint is broken.
-
-        A failure far from the end is no reason to lose the run, so that is infinite too.
-        """
+    def attempt(self, u: Floats, distance: float) -> Point | None:
+        """A point for a check, at `distance` from the run. If far, a failure there is only None."""
         try:
-            point = self.at(u)
+            return self.at(u, fresh=not len(u))
         except BudgetSpent:
             raise
         except Exception:
             if distance < 0.01:
                 raise
-            return math.inf
-        return math.inf if self.feasibility(point).violation else point.cost
+            return None
+
+    def probe(self, u: Floats, distance: float) -> float:
+        """The cost of an `attempt`, which is infinite if it fails or breaks a constraint."""
+        point = self.attempt(u, distance)
+        return math.inf if point is None or self.feasibility(point).violation else point.cost
 
     def at(self, u: Floats, fresh: bool = False) -> Point:
         u = np.minimum(np.maximum(u, 0.0), 1.0)
@@ -194,6 +195,8 @@ class Evaluator:
 
     def derivative(self, point: Point) -> Floats:
         """The user's own slopes, along u."""
+        if self.objective._function.gradient is True and point.outcome.gradient is None:
+            point = self.evaluate(point.x, point.u, fresh=True)  # The kernel kept only the value.
         began = time.perf_counter()
         slopes = self._function.derivative(point.x, point.outcome)[:, self.free]
         self._slowest = max(self._slowest, time.perf_counter() - began)
@@ -293,23 +296,3 @@ class Evaluator:
 
 def _thin(trace: Floats) -> Floats:
     return trace[np.linspace(0, len(trace) - 1, min(len(trace), TRACE_POINTS)).round().astype(int)]
-
-
-def natural_scale(space: Space, X: Floats) -> Floats:
-    """1 for each coordinate, or less where its range is far wider than its present size.
-
-    Small steps are shares of this. Generous bounds would otherwise make them coarse.
-    """
-    size = 30 * np.maximum(np.abs(X), 1.0)
-    return np.where(space.log, 1.0, size / np.maximum(space.span, size))
-
-
-def any_direction(count: int, draw: int = 0) -> Floats:
-    """A direction that favours no axis or diagonal, and is the same each time for each `draw`."""
-    numbers = np.random.default_rng(draw).uniform(-0.5, 0.5, count)
-    return numbers + np.copysign(0.5, numbers)
-
-
-def inwards(u: Floats) -> Floats:
-    """Such a direction that leads away from the nearer bounds."""
-    return np.copysign(any_direction(len(u)), 0.5 - u)

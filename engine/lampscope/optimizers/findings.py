@@ -52,7 +52,10 @@ _STALLS = {
         "The run ended against a wall of inf, which it cannot follow. "
         "Give the wall as a constraint, or as a limit on an output."
     ),
-    "kink": "The run stuck at a kink or a jump, and runs from nearby did not come back to it.",
+    "kink": (
+        "The run stuck at a kink or a jump, and runs from nearby did not come back to it. "
+        "If that is a penalty, give it as a constraint instead."
+    ),
     "rough": "The values are too rough to show that this is a minimum.",
     "slope": "The optimizer stopped where it could not show a minimum. Another method may go on.",
     "infeasible": "The run found no point that meets every constraint.",

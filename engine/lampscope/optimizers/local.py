@@ -11,7 +11,7 @@ from lampscope.errors import LampscopeError, explain, quoted
 from lampscope.optimizers.catalog import OPTIMIZERS
 from lampscope.optimizers.discrete import improve_discrete
 from lampscope.optimizers.evaluator import BudgetSpent, Evaluator
-from lampscope.optimizers.noise import first_look, repeat_best
+from lampscope.optimizers.noise import first_look, noting_float32, repeat_best
 from lampscope.optimizers.run import Limits, Run, Status
 from lampscope.optimizers.verdict.judge import judge
 from lampscope.optimizers.verdict.survey import MOST_PARAMETERS
@@ -115,7 +115,7 @@ def run_one(
             return run_many(objective, start[None], settings, halt)[0]
         with objective._function.run(halt) as function:
             evaluator = Evaluator(objective, wrap(function) if wrap else function, limits, halt)
-            return _run(evaluator, settings, start)
+            return _noting_tol(noting_float32(_run(evaluator, settings, start)), settings.tol)
     except Exception as error:
         return Run.lost(start, error)
 
@@ -127,13 +127,13 @@ def run_many(objective: Objective, starts: Floats, settings: RunSettings, halt: 
     limits = settings.limits(objective.space.dims)
     runs = compiled.descend(objective, starts, limits, halt)
     if objective.builtin:  # Those are known to be exact, with the right gradients.
-        return runs
+        return [_noting_tol(run, settings.tol) for run in runs]
     runs, doubtful = compiled.checked(objective, starts, runs, limits)
     for k in doubtful:
         evaluator = Evaluator(objective, objective._function, limits, halt)
         evaluator.resume(starts[k], runs[k])
         runs[k] = _run(evaluator, settings)
-    return runs
+    return [_noting_tol(noting_float32(run), settings.tol) for run in runs]
 
 
 def prepare(objective: Objective, settings: RunSettings) -> None:
@@ -144,6 +144,15 @@ def prepare(objective: Objective, settings: RunSettings) -> None:
         from lampscope.optimizers import compiled, quasi_newton
 
         compiled.ready(quasi_newton.descend, formula)
+
+
+def _noting_tol(run: Run, tol: float | None) -> Run:
+    """Runs that were told to end early lie further apart, by about the root of the tolerance."""
+    if not tol or run.status != "converged":
+        return run
+    spread = np.maximum(run.findings.spread or np.zeros_like(run.x), min(tol**0.5, 0.05))
+    value_spread = max(run.findings.value_spread, 5 * tol * max(abs(run.value), 1.0))
+    return run.noting(spread=tuple(spread.tolist()), value_spread=value_spread)
 
 
 def _run(evaluator: Evaluator, settings: RunSettings, start: Floats | None = None) -> Run:
@@ -179,10 +188,10 @@ def _descend(evaluator: Evaluator, settings: RunSettings, start: Floats | None) 
         if evaluator.budget >= _LEAST_TO_MEASURE:
             first_look(evaluator, OPTIMIZERS[method].slopes)
         improve(evaluator)
-    # Real and discrete parameters take turns, until the discrete ones stay where they are.
     restarts = [improve]
     if settings.method == "auto":
         restarts = [partial(_apply, key) for key in _restart_methods(evaluator)]
+    # Real and discrete parameters take turns, until the discrete ones stay where they are.
     judged = None
     while True:
         if improve_discrete(evaluator, improve):

@@ -11,8 +11,10 @@ import numpy as np
 
 from lampscope.arrays import Floats
 from lampscope.optimizers import slopes
-from lampscope.optimizers.evaluator import BudgetSpent, Evaluator, Point, inwards
+from lampscope.optimizers.cube import inwards
+from lampscope.optimizers.evaluator import BudgetSpent, Evaluator, Point
 from lampscope.optimizers.findings import Roughness
+from lampscope.optimizers.run import Run
 
 _PLACES = np.array([0.083, 0.2236, 0.3141, 0.4472, 0.5413, 0.6931, 0.7854, 0.9163, 1.0])
 _FIRST_LINE, _LONGEST_LINE = 1e-3, 0.4
@@ -54,7 +56,8 @@ def measure(evaluator: Evaluator) -> None:
             noise[0], kind = given, kind or "given"
         if kind and not evaluator.rough:
             evaluator.jacobians = {}
-            if not np.array_equal(evaluator.at(u, fresh=True).rows, home.rows):
+            # Twice, since random values with few digits often agree by chance.
+            if any((evaluator.at(u, fresh=True).rows != home.rows).any() for _ in range(2)):
                 kind = "random"
                 evaluator.reserve = min(_REPEATS, max(evaluator.budget // 10, 3))
         if len(evaluator.steps):
@@ -99,6 +102,23 @@ def repeat_best(evaluator: Evaluator) -> None:
     evaluator.note(noise=noise, error=noise / len(values) ** 0.5, repeats=len(values))
 
 
+def noting_float32(run: Run) -> Run:
+    """Near 0, float32 is fine enough to pass for exact. Its digits give it away all the same."""
+    values = run.trace[:, 1]
+    if run.findings.roughness or not _are_float32(values):
+        return run
+    # Round numbers are float32 too.
+    if np.count_nonzero(np.unique(values) * 1024 % 1) < 3:
+        return run
+    noise = float(np.spacing(np.float32(abs(values[-1])))) / 12**0.5
+    return run.noting(roughness="float32", noise=noise)
+
+
+def _are_float32(numbers: Floats) -> bool:
+    with np.errstate(over="ignore"):
+        return bool((numbers.astype(np.float32) == numbers).all())
+
+
 def _along_a_line(evaluator: Evaluator, u: Floats) -> tuple[Floats, Roughness]:
     """The noise of each row, and the kind of roughness if there is any that matters."""
     direction, length = inwards(u) * evaluator.scale(), _FIRST_LINE
@@ -107,11 +127,15 @@ def _along_a_line(evaluator: Evaluator, u: Floats) -> tuple[Floats, Roughness]:
     longest = _LONGEST_LINE / np.abs(direction).max() if len(u) else 0.0
     kind: Roughness = ""
     for _ in range(8):
-        points = [evaluator.at(u + length * place * direction, not len(u)) for place in _PLACES]
-        table = np.array([point.rows for point in points])
-        if not np.isfinite(table).all():
+        reach = length * np.abs(direction).max(initial=0.0)
+        tried = (evaluator.attempt(u + length * place * direction, reach) for place in _PLACES)
+        points = [point for point in tried if point and point.cost < np.inf]
+        if len(points) < len(_PLACES):
+            if length > _FIRST_LINE:
+                break
             direction, length = -direction, length / 4
             continue
+        table = np.array([point.rows for point in points])
         scatter, terms = _fit(table - table[0], 3)
         change = np.maximum(np.abs(terms[-2]), np.abs(terms[-3]) / max(length, 3e-5)) / length
         is_stuck = np.count_nonzero(np.diff(table, axis=0), axis=0) <= len(table) // 2
@@ -152,7 +176,6 @@ def _kind(evaluator: Evaluator, points: list[Point], row: int, was_stuck: bool) 
         numbers = [float(np.concatenate(point.outcome.constraints)[at]) for point in points]
     if all(len(Decimal(repr(n)).normalize().as_tuple().digits) <= 12 for n in numbers):
         return "digits"
-    with np.errstate(over="ignore"):
-        if all(float(np.float32(n)) == n for n in numbers):
-            return "float32"
+    if _are_float32(np.array(numbers)):
+        return "float32"
     return "steps" if was_stuck and np.ptp(numbers) > 1e-12 * abs(numbers[0]) else "scatter"

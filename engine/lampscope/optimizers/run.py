@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
+import msgspec
 import numpy as np
 
 from lampscope.arrays import Bools, Floats, Ints
@@ -52,6 +53,9 @@ class Run:
     @property
     def feasible(self) -> bool:
         return self.violation == 0.0 and self.status != "failed"
+
+    def noting(self, **found: Any) -> "Run":
+        return replace(self, findings=msgspec.structs.replace(self.findings, **found))
 
     @classmethod
     def lost(cls, start: Floats, error: BaseException, seconds: float = 0.0) -> "Run":

@@ -10,7 +10,8 @@ from collections.abc import Callable
 import numpy as np
 
 from lampscope.arrays import Floats
-from lampscope.optimizers.evaluator import Evaluator, Point, inwards
+from lampscope.optimizers.cube import inwards
+from lampscope.optimizers.evaluator import Evaluator, Point
 
 #: The step of a forward difference of exact values.
 DIFFERENCE = 1e-8

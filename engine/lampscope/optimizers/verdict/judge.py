@@ -8,7 +8,7 @@ from lampscope.optimizers.constrained import balance, seek_feasible
 from lampscope.optimizers.evaluator import Evaluator
 from lampscope.optimizers.findings import Stall
 from lampscope.optimizers.noise import measure
-from lampscope.optimizers.verdict.parabola import shows_minimum
+from lampscope.optimizers.verdict.parabola import rises_along, shows_minimum
 from lampscope.optimizers.verdict.restarts import comes_back
 from lampscope.optimizers.verdict.survey import MOST_PARAMETERS, survey
 
@@ -61,10 +61,15 @@ def _look_closer(evaluator: Evaluator, improve: Method, for_restarts: Sequence[M
         stall = _survey_to_the_end(evaluator)
         if stall in ("", "flat") or (stall == "wall" and not len(evaluator.tolerance)):
             return stall
-    if not comes_back(evaluator, for_restarts):
-        return "slope" if stall == "wall" else stall
-    evaluator.note(kink=stall == "kink")
-    return ""
+    every = np.ones(len(evaluator.free), dtype=bool)
+    for _ in range(_MOST_ROUNDS):
+        if not comes_back(evaluator, for_restarts):
+            break
+        # Restarts also come back to a tread of a staircase.
+        if evaluator.rough or len(evaluator.tolerance) or rises_along(evaluator, every):
+            evaluator.note(kink=stall == "kink")
+            return ""
+    return "slope" if stall == "wall" else stall
 
 
 def _is_held(evaluator: Evaluator) -> bool:

@@ -5,13 +5,15 @@ The line runs along any bounds and constraints that are touched, and its values 
 Lagrangian's. With a gradient or with residuals, one evaluation tells as much.
 """
 
+from itertools import product
 from typing import Any
 
 import numpy as np
 
 from lampscope.arrays import Bools, Floats
 from lampscope.optimizers.constrained import TOUCH, balance
-from lampscope.optimizers.evaluator import Evaluator, any_direction, inwards
+from lampscope.optimizers.cube import any_direction, inwards
+from lampscope.optimizers.evaluator import Evaluator
 from lampscope.optimizers.slopes import gradient, jacobian, slopes_hold
 
 #: The step in the unit cube, and where on the line the evaluations lie, in steps.
@@ -29,10 +31,11 @@ def is_foot(rises: Floats, cost: Any, dims: int, tol: float | None) -> Bools:
         slope = np.abs((ahead - behind) / 2 - third / 6)
         is_smooth = (bend > 1e-14 * np.abs(cost)) & (np.abs(third) < 0.05 * bend) & (bend < np.inf)
         if tol is not None:
-            return is_smooth & (dims * slope**2 / (2 * bend) <= tol * np.maximum(np.abs(cost), 1))
+            promise = dims * slope**2 / (2 * bend)
+            return is_smooth & (promise <= tol * np.maximum(np.abs(cost), 1))
         # Steep sides can hide a gentle fall along a valley. So the slope must be too small to
         # matter to the value even across a long way, unless the value is as good as 0.
-        is_level = (slope / STEP <= 1e-2 * np.abs(cost)) | (np.abs(cost) <= 1e-12 * bend / STEP**2)
+        is_level = (slope / STEP <= 1e-2 * np.abs(cost)) | (np.abs(cost) <= 1e-13 * bend / STEP**2)
         return is_smooth & (slope < 0.4 * bend) & is_level
 
 
@@ -57,9 +60,9 @@ def shows_minimum(evaluator: Evaluator, start: Floats) -> bool:
     step, at_bound = STEP * scale * any_direction(len(u)), np.minimum(u, 1.0 - u) <= TOUCH * scale
     multipliers, unmoved = np.zeros(len(home.margins)), np.abs(u - start) < UNMOVED * scale
     if len(home.margins):
-        multipliers, _, normals, slopes, rest = balance(evaluator, home)
+        multipliers, _, normals, slopes, rest, is_firm = balance(evaluator, home)
         across = np.linalg.pinv(normals, 1e-6) @ normals
-        if np.linalg.norm(across @ rest) > 1e-4 * np.linalg.norm(slopes):
+        if not is_firm or np.linalg.norm(across @ rest) > 1e-4 * np.linalg.norm(slopes):
             return False
         step -= across @ step
         step *= STEP / np.abs(step / scale).max() if np.trace(across) < len(u) - 0.5 else 0.0
@@ -77,11 +80,9 @@ def shows_minimum(evaluator: Evaluator, start: Floats) -> bool:
     # Bounds hide a wrong gradient from a line that runs along them.
     if evaluator.uses_derivative and at_bound.any() and not _rises_inwards(evaluator, u, at_bound):
         return False
-    if not all(_rises_along(evaluator, u, home.cost, i) for i in np.flatnonzero(unmoved).tolist()):
-        return False
     if len(home.margins):
         evaluator.best = home  # A probe can only have gained by leaning on the tolerance.
-    return True
+    return rises_along(evaluator, unmoved)
 
 
 def _fit_is_settled(evaluator: Evaluator, inside: Bools) -> bool:
@@ -134,11 +135,12 @@ def _rises_inwards(evaluator: Evaluator, u: Floats, at_bound: Bools) -> bool:
     return bool(0 < 0.9 * foretold <= rise)
 
 
-def _rises_along(evaluator: Evaluator, u: Floats, cost: float, i: int) -> bool:
-    """Whether the first change to each side along parameter i, if there is any, is a rise."""
-    least = evaluator.least_gain(cost)
-    for side in (-1.0, 1.0):
-        for length in (1e-3 * evaluator.scale()[i], 0.03, 0.3):
+def rises_along(evaluator: Evaluator, chosen: Bools) -> bool:
+    """Whether the first change to either side along each chosen parameter, if any, is a rise."""
+    u, cost = evaluator.start(), evaluator.best.cost
+    least, scale = evaluator.least_gain(cost), evaluator.scale()
+    for i, side in product(np.flatnonzero(chosen), (-1.0, 1.0)):
+        for length in (1e-3 * scale[i], 0.03, 0.3):
             v = u.copy()
             v[i] += side * length
             if (change := evaluator.probe(v, length) - cost) < -least:

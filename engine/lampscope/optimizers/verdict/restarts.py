@@ -8,7 +8,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from lampscope.optimizers.constrained import uncertainty
-from lampscope.optimizers.evaluator import Evaluator, any_direction
+from lampscope.optimizers.cube import any_direction
+from lampscope.optimizers.evaluator import Evaluator
 
 _RETURNS = 2
 _MOST_MISSES = 6

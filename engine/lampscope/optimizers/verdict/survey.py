@@ -82,7 +82,7 @@ class _Survey:
             is_lowest = self.lowest[0] >= self.level - 5 * least
             # On noise alone, the promise comes to about a hundredth of it for each parameter.
             enough = least * (0.1 + 0.04 * count if least == self.noise else 1.0)
-            settled = is_resolved and not kinked and (is_tiny or (is_lowest and promise <= enough))
+            settled = is_resolved and not kinked and is_lowest and (is_tiny or promise <= enough)
             is_blocked = self._move(step)
             idle = 0 if self.level < record - 3 * least else idle + 1
             record = self.level if not idle else record
