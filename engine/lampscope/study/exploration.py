@@ -341,7 +341,7 @@ class Exploration:
         -------
         DataFrame
             The parameters, `value`, `generation`, `hits` and the objective's other outputs. If
-            some rows are no minima, `status` says what they are. Constraints add `feasible`,
+            any row stalled or is infeasible, `status` says what each is. Constraints add `feasible`,
             `violation` and `held_by`, and noise adds `value_error`.
 
         Examples
@@ -351,7 +351,12 @@ class Exploration:
         >>> int(ex.minima["hits"].sum())
         20
         """
-        return rows.frame(self._study.now()).copy()
+        state = self._study.now()
+        frame, minima = rows.frame(state), state.minima
+        if minima.kind.any() and not (minima.count("stalled") or minima.count("infeasible")):
+            # Release 0.1 had such rows with no column for them, and programs count on its columns.
+            return frame.drop(columns=rows.source(state).own_columns[0])
+        return frame.copy()
 
     @property
     def map(self) -> Floats:

@@ -89,6 +89,13 @@ def test_every_kind_of_seed_keeps_shares_that_add_up_to_one():
     assert ex.runs["feasible"].all()
 
 
+def test_points_that_were_only_evaluated_are_marked_in_exports_and_keep_the_released_columns():
+    ex = explore(method="none").start(3)
+    assert list(ex.minima) == ["a", "b", "value", "generation", "hits", "sum"]
+    assert set(export.minima_frame(ex._study.now())["status"]) == {"evaluated"}
+    assert "0 minima, 3 only evaluated from 3 runs" in repr(ex)
+
+
 def test_a_wall_of_inf_gives_no_minima_and_a_hint():
     with pytest.warns(UserWarning, match=r"wall of inf.*constraint"):
         ex = explore(lambda a, b: a + 2 * b if a + b > 1 else np.inf)
