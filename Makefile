@@ -18,7 +18,7 @@ lint: $(VENV)/.dev node_modules
 	npx biome check
 
 installs: programs  ## The main job from a wheel, an sdist and a git URL, outside the checkout.
-	$(BIN)/python tests/check_installs.py $(SOURCES)
+	PYTHONPATH=tests $(BIN)/python tests/tools/check_installs.py $(SOURCES)
 
 soak: programs  ## Eight tabs and 1,000 gestures during running jobs.
 	$(BIN)/pytest -o faulthandler_timeout=1800 tests/browser/soak.py
@@ -40,7 +40,7 @@ fuzz: $(VENV)/.dev  ## Five minutes on each parser.
 	$(call measure,fuzz/tables fuzz/problems fuzz/workspaces)
 
 programs: $(VENV)/.dev
-	$(BIN)/python tests/get_programs.py
+	PYTHONPATH=tests $(BIN)/python tests/tools/get_programs.py
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' \

@@ -12,7 +12,7 @@ from lampscope.study import begin
 from lampscope.study.sources import rows
 from lampscope_dashboard.figures.parts import axes, colours
 from lampscope_dashboard.jobs.manager import Jobs
-from lampscope_dashboard.views.registry import VIEWS
+from lampscope_dashboard.panels.registry import VIEWS
 
 rng = np.random.default_rng(0)
 MIXED = pd.DataFrame(

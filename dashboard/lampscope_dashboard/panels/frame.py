@@ -18,9 +18,9 @@ from lampscope_dashboard.panels import (
     sidebar,
     status,
 )
+from lampscope_dashboard.panels.registry import PANELS, VIEWS
 from lampscope_dashboard.views import linking
 from lampscope_dashboard.views.base import View
-from lampscope_dashboard.views.registry import PANELS, VIEWS
 from lampscope_dashboard.widgets import box, icon_button, tab_panel, tabs, tag
 from lampscope_dashboard.workspaces import OpenWorkspace
 

@@ -7,8 +7,8 @@ from lampscope_dashboard import widgets
 from lampscope_dashboard.callbacks import Callbacks
 from lampscope_dashboard.figures import compare, sheets
 from lampscope_dashboard.figures.parts import charts
+from lampscope_dashboard.panels.registry import VIEWS
 from lampscope_dashboard.theme import THEMES
-from lampscope_dashboard.views.registry import VIEWS
 from lampscope_dashboard.workspaces import OpenWorkspace
 
 _WIDTH, _HEIGHT = 1200, 720

@@ -14,9 +14,9 @@ from lampscope_dashboard import theme
 from lampscope_dashboard.callbacks import Callbacks
 from lampscope_dashboard.jobs import tasks
 from lampscope_dashboard.panels import frame
+from lampscope_dashboard.panels.registry import VIEWS
 from lampscope_dashboard.server import dash_globals, guards, routes
 from lampscope_dashboard.server.site import Site
-from lampscope_dashboard.views.registry import VIEWS
 from lampscope_dashboard.widgets import box
 from lampscope_dashboard.workspaces import OpenWorkspaces
 

@@ -17,7 +17,7 @@ from lampscope.study.sources import rows
 from lampscope_dashboard import report, wording
 from lampscope_dashboard.figures import differences, map, matrix, parallel, radar, sheets
 from lampscope_dashboard.figures.parts import colours, histograms, scales, tooltips
-from lampscope_dashboard.views.registry import VIEWS
+from lampscope_dashboard.panels.registry import VIEWS
 
 LONG = [f"temperature_at_the_{side}_side_of_the_second_heat_exchanger" for side in ("hot", "cold")]
 pieces = st.lists(st.sampled_from(["aaaaaaaaaa", "b", "_", "…", "#1"]), max_size=8).map("".join)

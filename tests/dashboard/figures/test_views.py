@@ -19,7 +19,7 @@ from lampscope.study.sources import rows
 from lampscope.workspace.records import About
 from lampscope_dashboard.figures import andrews, compare, convergence, matrix, parallel, radar
 from lampscope_dashboard.figures.parts import charts, kinds
-from lampscope_dashboard.views.registry import VIEWS
+from lampscope_dashboard.panels.registry import VIEWS
 
 FIGURES = {view.name: view.figure for view in VIEWS} | {"shepard": compare.shepard}
 BOX = Region.of("box", [[-1, -1], [1, 1]])

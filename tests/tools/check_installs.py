@@ -16,7 +16,7 @@ from playwright.sync_api import sync_playwright
 
 import driver
 
-ROOT = Path(__file__).resolve().parents[1]
+ROOT = Path(__file__).resolve().parents[2]
 
 
 def uv(*arguments):
