@@ -53,7 +53,7 @@ def test_a_problem_of_ones_own_waits_for_the_page(run, refused):
     own = f"--objective model.py:loss --bounds height=0:99,mass=0:99 {QUIET}"
     state = opened(run(f"{own} --runs 5 --import old.csv --value leaves --workspace w.lampscope"))
     assert len(state.minima) == 23 and runs.count_waiting(state.workspace) == 5
-    assert opened(run(f"w.lampscope {own} --seconds 9"))["setting.time_budget"] == 9
+    assert opened(run(f"w.lampscope {own} --seconds 9")).setting("time_budget") == 9
     refused(f"w.lampscope {own} --maximize", "another problem")
     Path("model.py").write_text("def loss(height, mass):\n    return mass")
     refused(f"w.lampscope {own}", "--same-model")

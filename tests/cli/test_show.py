@@ -63,7 +63,7 @@ def test_what_can_be_shown(tmp_path):
             {"path": tmp_path / "b"},
             "kept in",
         ),
-        (3, {}, "read"),
+        (3, {}, "not a table"),
     ]:
         with pytest.raises(ls.LampscopeError, match=cause):
             ls.show(data, browser=False, **options)

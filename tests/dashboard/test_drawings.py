@@ -40,11 +40,11 @@ def edits(page, axis, controls):
     """Makes one edit at each step, and gives its name and its refusal."""
     gestures = [
         ("map-select", {"region": BOX}),
+        ("map-move", {"rows": controls[:2], "shift": [0.1, 0]}),
         ("save-group", {"text": "near"}),
         ("label", {"text": "mine"}),
         ("parallel-brush", {"name": axis, "kept": [], "span": [0.1, 0.9]}),
         ("map-sample", {"region": BOX}),
-        ("map-move", {"rows": controls[:2], "shift": [0.1, 0]}),
         ("map-pivot", {"row": 3}),
         *(("setting", {"name": name, "value": value}) for name, value in SETTINGS.items()),
     ]

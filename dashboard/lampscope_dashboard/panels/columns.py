@@ -40,8 +40,9 @@ def _line(state: State, name: str) -> Any:
     if is_numeric(column):
         values = as_floats(column)
         missing = int(np.isnan(values).sum())
-        ends = [np.fmin.reduce(values), np.fmax.reduce(values)]
-        holds = " to ".join(map(wording.number, ends)) if missing < len(values) else "nothing"
+        holds = "nothing"
+        if missing < len(values):
+            holds = f"{wording.number(np.nanmin(values))} to {wording.number(np.nanmax(values))}"
         if recipe.roles[name] == "feature":
             pressed = {"aria_pressed": name in recipe.log, "aria_label": f"Logarithm of {name}"}
             log = button("log", css="chip", sends="column-log", args=named, **pressed)
