@@ -18,6 +18,7 @@ _PLAIN = {
     *("id", "title", "role", "tabIndex", "style", "hidden", "open", "disabled"),
     *("value", "selected", "label", "htmlFor", "scope", "type"),
 }
+_MOST_OPTIONS = 60
 _INPUT_PROPS = ("placeholder", "min", "max", "step", "maxLength", "persistence")
 _GRAPH_CONFIG = {
     "displayModeBar": False,
@@ -90,13 +91,22 @@ def select(options: Options = (), current: str | None = None, **given: Any) -> A
     """A native menu. dcc.Dropdown cannot be given a name for a screen reader."""
     if isinstance(options, Mapping):
         options = [(value, title, "") for value, title in options.items()]
-    groups: dict[str, list[Any]] = {"": []}
+    groups: dict[str, list[tuple[str, str]]] = {"": []}
     for value, title, heading in options:
-        option = tag("Option", title, value=value, selected=value == current or None)
-        groups.setdefault(heading, []).append(option)
-    plain = groups.pop("")
-    headed = (tag("Optgroup", *members, label=heading) for heading, members in groups.items())
-    return tag("Select", *plain, *headed, current=current, **given)
+        groups.setdefault(heading, []).append((value, title))
+    if "sends" in given and sum(map(len, groups.values())) > _MOST_OPTIONS:
+        # Each component slows every callback, so the page makes a long menu's options itself.
+        # The span makes React replace the element when a short menu takes its place.
+        return tag(
+            "Span",
+            tag("Select", current=current, options=list(groups.items()), **given),
+            css="contents",
+        )
+    children = []
+    for heading, members in groups.items():
+        listed = [tag("Option", t, value=v, selected=v == current or None) for v, t in members]
+        children += [tag("Optgroup", *listed, label=heading)] if heading else listed
+    return tag("Select", *children, current=current, **given)
 
 
 def text_input(

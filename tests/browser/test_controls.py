@@ -1,5 +1,8 @@
 """The sidebar's fields and buttons, as callbacks see them."""
 
+import numpy as np
+import pandas as pd
+
 import driver
 from lampscope.study import settings
 
@@ -97,3 +100,15 @@ def test_a_filter_keeps_what_is_typed_while_its_list_is_redrawn(tab):
     assert tab.page.get_by_label("Filter columns").input_value() == "ye"
     assert tab.page.locator("#column-list .name").all_inner_texts() == ["year"]
     tab.press("Close")
+
+
+def test_a_menu_of_many_columns_works_and_gives_way_to_a_short_one(tab, tmp_path):
+    frame = pd.DataFrame(np.random.default_rng(0).random((20, 80))).add_prefix("<c>")
+    frame.to_csv(tmp_path / "wide.csv", index=False)
+    tab.upload(tmp_path / "wide.csv")
+    tab.set("colour", "column:<c>79")
+    assert tab.text("#setting-colour option:checked") == "<c>79"
+    assert tab.state.setting("colour") == "column:<c>79"
+    tab.open("Iris")
+    assert not tab.page.locator("#setting-colour option", has_text="<c>").count()
+    assert tab.text("#setting-colour option:checked") == "species"

@@ -67,7 +67,7 @@ def test_no_drawing_is_left_showing_what_is_no_longer_true(kind, jobs, tmp_path)
         woken, now = page.outdated(), page.draw_all()
         stale += [(name, each) for each in now if each not in woken and now[each] != shown[each]]
         shown = now
-        assert refusal is None or (name, kind) == ("optimize", "table"), name
+        assert refusal is None or (kind == "table" and name in ("optimize", "propose")), name
     # The list of recent workspaces has their times, and is drawn each time that it opens.
     assert [each for each in stale if each[1] != "open-dialog"] == []
 

@@ -1,6 +1,6 @@
 // Hands the events of the controls in widgets.py to their callbacks, each in its turn.
 
-import { all, byId, debounce } from "./dom.js";
+import { all, byId, debounce, element } from "./dom.js";
 import { press, redraw, send, setProps, track } from "./page.js";
 import { config, modeOf, on } from "./shared.js";
 
@@ -27,12 +27,18 @@ export function startControls() {
   on("drawn", (node) => all("[data-sends][data-current]", node).forEach(showCurrent));
 }
 
+function optionsOf([heading, members]) {
+  const listed = members.map(([value, title]) => new Option(title, value));
+  return heading ? element("optgroup", { label: heading }, ...listed) : listed;
+}
+
 /** A redrawing leaves a menu or a search field as the user had it, so it is set here. */
 function showCurrent(control) {
-  const [{ current }, search] = [control.dataset, control.querySelector("input")];
+  const [{ current, options }, search] = [control.dataset, control.querySelector("input")];
   if (search && search !== document.activeElement) setProps(search.id, { value: current });
   if (search || control.isChanging) return;
-  control.value = current;
+  if (options !== control.filledWith) control.replaceChildren(...JSON.parse(options).flatMap(optionsOf));
+  [control.value, control.filledWith] = [current, options];
   if (control.selectedIndex < 0) control.selectedIndex = 0;
 }
 
