@@ -13,15 +13,12 @@ export const tracesOf = (graph) => graph._fullData;
 /** The plot area and the scales of a graph's linear x and y axes, as they stand now, even in a pan. */
 export function axesOf(graph, number = "") {
   const { [`xaxis${number}`]: xaxis, [`yaxis${number}`]: yaxis } = graph._fullLayout;
-  const [left, top, width, height] = [xaxis._offset, yaxis._offset, xaxis._length, yaxis._length];
-  const across = width / (xaxis.range[1] - xaxis.range[0]);
-  const down = height / (yaxis.range[0] - yaxis.range[1]);
-  const [x0, y0] = [left - across * xaxis.range[0], top - down * yaxis.range[1]];
+  const area = { left: xaxis._offset, top: yaxis._offset, width: xaxis._length, height: yaxis._length };
+  const across = area.width / (xaxis.range[1] - xaxis.range[0]);
+  const down = area.height / (yaxis.range[0] - yaxis.range[1]);
+  const [x0, y0] = [area.left - across * xaxis.range[0], area.top - down * yaxis.range[1]];
   return {
-    left,
-    top,
-    width,
-    height,
+    ...area,
     toPixels: ([x, y]) => [x0 + across * x, y0 + down * y],
     toData: ([x, y]) => [(x - x0) / across, (y - y0) / down],
     /** Fill a cloud's pixels from interleaved x, y positions. */

@@ -1,9 +1,9 @@
 // Pointer gestures, and the marks that follow the pointer above a graph.
 
 import { pause } from "../core/dom.js";
-import { hold, idle, page, send } from "../core/page.js";
+import { hold, idle, onDrawn, page, send, track as waitFor } from "../core/page.js";
 import { modeOf } from "../core/shared.js";
-import { legendOf } from "./plotly.js";
+import { graphIn, legendOf } from "./plotly.js";
 
 const CLICK_PIXELS = 4;
 const MOST_CORNERS = 4000;
@@ -128,7 +128,21 @@ export function selectByLegend(graph) {
     const name = meta && `Select ${entry.parentNode.textContent}`;
     Object.assign(entry, { onclick: select, role: meta && "button", ariaLabel: name });
     entry.onkeydown = (event) => (["Enter", " "].includes(event.key) ? select?.(event) : true);
-    if (meta) entry.tabIndex = 0;
-    else entry.removeAttribute("tabindex");
+    entry.tabIndex = meta ? 0 : -1;
   }
+}
+
+/** Give a view its `graph` once that is drawn, and have it hear Plotly's events, such as `react`. */
+export function listen(view, { react, ...others }) {
+  onDrawn(view.node.id, () => {
+    if (view.graph) return;
+    view.graph = graphIn(view.node);
+    const drawn = () => {
+      selectByLegend(view.graph);
+      return waitFor(react());
+    };
+    for (const [name, hear] of Object.entries({ ...others, react: drawn }))
+      view.graph.on(`plotly_${name}`, hear);
+    return drawn();
+  });
 }

@@ -2,28 +2,36 @@
 
 import { byId, count } from "../core/dom.js";
 import { hover, hoveredRow } from "../core/hover.js";
-import { onDrawn, store, track } from "../core/page.js";
+import { store, track } from "../core/page.js";
 import { on, views } from "../core/shared.js";
 import { fetched, inksFor } from "../motion/arrays.js";
 import { eachFrame, Layer } from "../motion/layer.js";
-import { axesOf, graphIn } from "../motion/plotly.js";
-import { circle, explain, mark, pointIn, ring, selectByLegend } from "../motion/pointer.js";
+import { axesOf } from "../motion/plotly.js";
+import { circle, explain, listen, mark, pointIn, ring } from "../motion/pointer.js";
 import { showTool, startTools } from "./map/tools.js";
 
 class MapView {
   node = byId("map");
   layer = new Layer(this.node);
-  /** Plotly's graph, what views/map.py says of its figure, and the arrays that go with that. */
-  graph = null;
+  /** What views/map.py says of the figure on show. The rows' `positions` and `inks` go with it. */
   meta = null;
-  positions = null;
-  inks = null;
   /** From the first move of some controls until Plotly shows the result: {held, shift, rows, follow}. */
   drag = null;
   redraw = eachFrame(() => this.#paint());
+  places = () => this.layer.places();
 
   constructor() {
-    onDrawn("map", () => this.#connect());
+    listen(this, {
+      react: () => this.#adopt(),
+      relayouting: () => this.#paint(true),
+      relayout: (changes) => {
+        // Only Plotly's own pan and zoom name the two ends of a range apart.
+        if ("xaxis.range[0]" in changes && this.meta && !this.meta.isLive) this.#save(true);
+        this.#paint();
+      },
+      hover: ({ points, event }) => hover(points[0].customdata, [event.clientX, event.clientY]),
+      unhover: () => hover(null),
+    });
     on("hovered", () => this.#ring());
     on("opened", () => Object.assign(this, { meta: null, positions: null, drag: null }));
     this.node.addEventListener("pointerleave", () => hover(null));
@@ -39,10 +47,6 @@ class MapView {
 
   placeOf(row, shift = [0, 0]) {
     return this.axes.toPixels(shift.map((by, axis) => this.positions[2 * row + axis] + by));
-  }
-
-  places() {
-    return this.layer.places();
   }
 
   /** Show every row; or if that is on show, and their bulk is small, that alone. */
@@ -74,27 +78,9 @@ class MapView {
     store("map_camera", isSteered ? camera : {});
   }
 
-  #connect() {
-    if (this.graph === graphIn(this.node)) return;
-    this.graph = graphIn(this.node);
-    this.graph.on("plotly_react", () => track(this.#adopt()));
-    this.graph.on("plotly_relayouting", () => this.#paint(true));
-    this.graph.on("plotly_relayout", (changes) => {
-      // Only Plotly's own pan and zoom name the two ends of a range apart.
-      if ("xaxis.range[0]" in changes && !this.meta?.isLive) this.#save(true);
-      this.#paint();
-    });
-    this.graph.on("plotly_hover", ({ points, event }) =>
-      hover(points[0].customdata, [event.clientX, event.clientY]),
-    );
-    this.graph.on("plotly_unhover", () => hover(null));
-    return this.#adopt();
-  }
-
   async #adopt() {
     const [before, { meta }, { drag }] = [this.meta, this.graph.layout, this];
     this.meta = meta;
-    selectByLegend(this.graph);
     if (!before) showTool(meta.tool);
     if (before?.places !== meta.places && !drag && this.#isLost()) this.#look(meta.ranges.home);
     const [places, inks] = await Promise.all([fetched("map-places", meta.places), inksFor(meta.inks)]);

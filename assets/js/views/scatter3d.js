@@ -3,12 +3,12 @@
 
 import { byId, count } from "../core/dom.js";
 import { hover, hoveredRow } from "../core/hover.js";
-import { hold, onDrawn, send, track } from "../core/page.js";
+import { hold, send } from "../core/page.js";
 import { on, views } from "../core/shared.js";
 import { fetched, inksFor } from "../motion/arrays.js";
 import { eachFrame, Layer } from "../motion/layer.js";
-import { direct, graphIn, hasScene } from "../motion/plotly.js";
-import { explain, mark, ring, selectByLegend } from "../motion/pointer.js";
+import { direct, hasScene } from "../motion/plotly.js";
+import { explain, listen, mark, ring } from "../motion/pointer.js";
 import { Arrows } from "./scatter3d/arrows.js";
 import { Lens } from "./scatter3d/camera.js";
 import { Dials } from "./scatter3d/dials.js";
@@ -27,13 +27,12 @@ class Scatter3d {
   arrows = new Arrows(this.node);
   player = new Player(this);
   dials = new Dials(this);
-  /** Plotly's graph, what views/scatter3d/ says of its figure, and the arrays that go with that. */
-  graph = null;
+  /** What views/scatter3d/ says of the figure on show. `rows`, `seeds`, `solid` and `inks` go with it. */
   meta = null;
-  rows = null;
   /** The feature that was last touched, which a radial tour fades. */
   chosen = null;
   redraw = eachFrame(() => this.#paint());
+  places = () => this.layer.places();
   #causes = new Set();
   #release = null;
   #timer = 0;
@@ -43,12 +42,12 @@ class Scatter3d {
   #glide = null;
 
   constructor() {
-    onDrawn("scatter3d", () => this.#connect());
+    listen(this, { react: () => this.#adopt(), relayout: this.redraw });
     on("hovered", () => ring(this.node, this.layer.locate(hoveredRow())));
     on("opened", () => {
-      Object.assign(this, { meta: null, rows: null, camera: null });
+      [this.meta, this.rows, this.camera, this.#version] = [null, null, null, 0];
       this.player.drop();
-      this.#version = 0;
+      this.player.seed = 0;
     });
     // The server acts on the stored pose, so that must be the one on show before a control is heard.
     const flush = ({ type, target }) => {
@@ -81,10 +80,10 @@ class Scatter3d {
   /** {rows, positions, seeds}: a sample during motion, and all the rows at rest. */
   get drawn() {
     const { pose, rows, seeds } = this;
-    const own = () => ({ positions: pose.positionsOf(rows.values), seeds: pose.positionsOf(seeds.values) });
-    const sample = pose.solid ? this.#glided(this.solid) : { rows: rows.rows, ...own() };
-    if (this.isMoving || pose.isMoved || this.#every?.key !== this.meta.every) return sample;
-    return { ...sample, rows: this.#every.positions.length / 3, positions: this.#every.positions };
+    const every = !this.isMoving && !pose.isMoved && this.#every?.key === this.meta.every && this.#every;
+    if (pose.solid) return { ...this.#glided(this.solid), ...every };
+    const own = every || { rows: rows.rows, positions: pose.positionsOf(rows.values) };
+    return { ...own, seeds: pose.positionsOf(seeds.values) };
   }
 
   begin(cause) {
@@ -125,39 +124,25 @@ class Scatter3d {
     this.redraw();
   }
 
-  places() {
-    return this.layer.places();
-  }
-
-  #send() {
+  async #send() {
     if (!this.isReady) return;
     const [{ base, angles, origin, left }, { camera, rows }] = [this.pose, this];
-    const version = ++this.#version;
-    send("scatter3d-pose", { family: rows.family, frame: base, angles, origin, left, camera, version });
-  }
-
-  #connect() {
-    if (this.graph === graphIn(this.node)) return;
-    this.graph = graphIn(this.node);
-    this.graph.on("plotly_react", () => track(this.#adopt()));
-    this.graph.on("plotly_relayout", () => this.redraw());
-    return this.#adopt();
+    const pose = { family: rows.family, frame: base, angles, origin, left, camera, version: ++this.#version };
+    if (!(await send("scatter3d-pose", pose))) this.#version = this.meta?.version ?? 0;
   }
 
   async #adopt() {
     const { meta } = this.graph.layout;
-    selectByLegend(this.graph);
     // Plotly has just drawn its dots anew, from the stored camera, and must not show them too soon.
     if (this.isReady) this.#direct(!this.layer.isShown);
-    const wanted = ["rows", "seeds", "solid"].map(
-      (part) => meta[part] && fetched(`scatter3d-${part}`, meta[part]),
-    );
-    const [rows, seeds, solid, inks] = await Promise.all([...wanted, inksFor(meta.inks)]);
+    const load = (part) => meta[part] && fetched(`scatter3d-${part}`, meta[part]);
+    const wanted = [...["rows", "seeds", "solid"].map(load), inksFor(meta.inks)];
+    const [rows, seeds, solid, inks] = await Promise.all(wanted);
     if (meta !== this.graph.layout.meta || !rows || (meta.pose.solid && !solid?.positions)) return;
     const [before, isNew] = [this.meta, rows.family !== this.rows?.family];
     if (isNew || meta.version > this.#version || meta.solid !== before.solid) this.#interrupt(meta, isNew);
     if (meta.tours !== before?.tours) this.player.restart();
-    if (!this.pose || (!this.isMoving && meta.version >= this.#version)) this.pose = new Pose(meta.pose);
+    if (!this.isMoving && meta.version >= this.#version) this.pose = new Pose(meta.pose);
     Object.assign(this, { meta, rows, solid, inks, seeds: seeds || { values: new Float32Array(0) } });
     this.camera ??= structuredClone(meta.camera);
     if (isNew) this.dials.build();
@@ -165,7 +150,7 @@ class Scatter3d {
     if (!meta.every || this.pose.isMoved) return;
     const every = await fetched("scatter3d-every", meta.every, { picture: this.picture });
     if (every?.positions.length !== 3 * meta.count || every === this.#every) return;
-    this.#every = Object.assign(every, { key: meta.every });
+    this.#every = Object.assign(every, { key: meta.every, rows: meta.count });
     this.#paint();
   }
 
@@ -205,11 +190,7 @@ class Scatter3d {
     else layer.paint(this.inks, { radius: meta.radius, alpha: opacity, isMoving });
     this.#direct(isPlotted);
     arrows.lay(this.basis, this.rows.names.length, this.lens, chosen);
-    arrows.draw(
-      this.lens,
-      meta.options.arrows && this.rows.labels[this.lens.size > 200 ? "roomy" : "brief"],
-      chosen,
-    );
+    arrows.draw(this.lens, meta.options.arrows && this.rows.labels, chosen);
     const best = layer.locate(meta.best);
     mark(node, "star", best && `M${best}${STAR}`);
     if (isMoving && node.matches(":hover")) hover(null);
@@ -217,18 +198,11 @@ class Scatter3d {
     // The dials cost as much to draw as the rows do, and in a tour they change slowly.
     if (!this.player.isPlaying || layer.frames % 4 === 0) this.dials.show();
     if (pose.isMoved && byId("scatter3d-source").value) byId("scatter3d-source").value = "";
-    this.#explain();
-  }
-
-  #explain() {
-    const { layer, meta, arrows, pose } = this;
-    const unseen = this.isMoving ? 0 : layer.unseen;
-    explain(this.node, [
+    const unseen = isMoving ? 0 : layer.unseen;
+    explain(node, [
       this.player.caption,
       pose.solid ? meta.note : pose.isBent && "Turned toward axes",
-      meta.options.arrows &&
-        arrows.isCut &&
-        `${arrows.shown.length} of ${count(this.rows.names.length)} arrows`,
+      meta.options.arrows && arrows.note,
       unseen && `${count(unseen)} ${unseen > 1 ? "rows" : "row"} out of sight`,
       layer.rows.count < meta.count && `A sample of ${count(layer.rows.count)} of ${count(meta.count)} rows`,
       !meta.count && "No rows yet",

@@ -7,6 +7,7 @@ from lampscope.study.analysis import subsample
 from lampscope.study.runs import pending
 from lampscope.study.sources import rows
 from lampscope.study.state import State
+from lampscope.wording import short
 from lampscope_dashboard import wording
 from lampscope_dashboard.figures import turning
 from lampscope_dashboard.figures.parts import charts, colours, dots, kinds, legends
@@ -161,7 +162,12 @@ def _arrows(state: State, look: Look, basis: Floats) -> list[Json]:
     return [
         charts.decoration(x, y, z=z, type="scatter3d", mode="lines", line=line, name="features"),
         charts.labels(
-            *tips.T[:2], [names[at] for at in longest], "top center", color=look.theme.ink, size=12
+            tips[:, 0],
+            tips[:, 1],
+            [names[at] for at in longest],
+            "top center",
+            color=look.theme.ink,
+            size=12,
         )
         | {"type": "scatter3d", "z": tips[:, 2]},
     ]
@@ -202,7 +208,7 @@ def _scene(state: State, look: Look, room: Floats) -> Json:
     }
     for letter, half, name in zip("xyz", room, _axis_names(state), strict=True):
         scene[f"{letter}axis"] = {
-            "title": {"text": wording.literal(wording.short(name, 40)) if look.alone else ""},
+            "title": {"text": wording.literal(short(name, 40)) if look.alone else ""},
             "range": [-half, half],
             "dtick": 0.25 * np.ceil(half / 1.5),
             "showticklabels": False,

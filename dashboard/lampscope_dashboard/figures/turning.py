@@ -151,7 +151,7 @@ def sound_turn(state: State, value: object) -> tuple[Floats, Floats] | None:
 def _steady_principal(state: State) -> Floats:
     """The principal frame, which holds still as rows come until there are twice as many."""
     shown = rows.active(state)
-    count = np.count_nonzero(~rows.synthetic(state)[shown.ids])
+    count = int(np.count_nonzero(~rows.synthetic(state)[shown.ids]))
     if rows.source(state).optimizes and count > _FEW_ROWS:
         count = _FEW_ROWS << int(np.log2(count / _FEW_ROWS))
     return (Stage.of(shown.X[:count]) if 0 < count < len(shown) else stage(state)).principal

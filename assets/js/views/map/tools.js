@@ -13,6 +13,7 @@ import { follower } from "./drag.js";
 const [GRIP, STEP] = [7, 12];
 const tool = () => document.body.dataset.tool;
 const isSampling = () => tool().startsWith("sample");
+const pans = () => ["pan", "pivot", "control"].includes(tool());
 const tone = () => (isSampling() ? "sampling" : "selecting");
 const buttons = () => all("button[data-tool]");
 /** The keyboard's cursor, and the corner at which it started a box. */
@@ -36,31 +37,24 @@ export function startTools(view) {
     if (event.key === "0") commands.fit();
     else if (/^[1-9]$/.test(event.key)) buttons()[event.key - 1]?.click();
   });
-  const isOnPlot = ({ target }) => target.matches(".nsewdrag");
-  node.addEventListener(
-    "pointerdown",
-    (event) => isOnPlot(event) && !event.button && whenUsable(pressed)(event),
-  );
-  node.addEventListener("mousedown", (event) => isOnPlot(event) && event.button && handOver(event), true);
-  node.addEventListener("touchstart", (event) => isOnPlot(event) && !pans() && event.stopPropagation(), true);
+  const onPlot = (type, handle) =>
+    node.addEventListener(type, (event) => event.target.matches(".nsewdrag") && handle(event), true);
+  onPlot("pointerdown", (event) => !event.button && whenUsable(pressed)(event));
+  onPlot("mousedown", (event) => event.button && handOver(event));
+  onPlot("touchstart", (event) => pans() || event.stopPropagation());
   node.addEventListener("pointermove", whenUsable(showGrip));
   node.addEventListener("keydown", whenUsable(keyed));
   node.addEventListener("contextmenu", (event) => event.preventDefault());
   node.addEventListener("blur", () => showCursor(view, null, null));
 }
 
-const pans = () => ["pan", "pivot", "control"].includes(tool());
-
 /** The control point that a press here would take hold of, or null. */
 function controlAt(view, [x, y]) {
   if (isSampling() || tool() === "pivot") return null;
-  let [found, least] = [null, GRIP];
-  for (const row of view.meta.controls) {
-    const [cx, cy] = view.placeOf(row);
-    const gap = Math.hypot(cx - x, cy - y);
-    if (gap < least) [found, least] = [row, gap];
-  }
-  return found;
+  const gaps = view.meta.controls
+    .map((row) => view.placeOf(row))
+    .map((at) => Math.hypot(at[0] - x, at[1] - y));
+  return view.meta.controls[gaps.indexOf(Math.min(GRIP, ...gaps))] ?? null;
 }
 
 function showGrip(view, event) {

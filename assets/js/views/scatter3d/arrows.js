@@ -1,6 +1,6 @@
 // The features' arrows, which are handles to pull as well as a key to the picture.
 
-import { clamp } from "../../core/dom.js";
+import { clamp, count } from "../../core/dom.js";
 import { overlayOf, shape } from "../../motion/pointer.js";
 import { column, dot, norm, scaled } from "./frames.js";
 
@@ -15,8 +15,8 @@ export class Arrows {
   gain = 1;
   /** While an arrow is dragged, the others must not stretch to fill the room. */
   isHeld = false;
-  /** Whether there are more features than arrows have room. */
-  isCut = false;
+  /** What to say if there are more features than arrows have room. */
+  note = "";
   #group = shape("g", { class: "arrows" });
 
   constructor(node) {
@@ -24,11 +24,10 @@ export class Arrows {
   }
 
   /** Choose the longest arrows of a basis, and the `chosen` feature's. */
-  lay(basis, count, lens, chosen) {
-    const lengths = Array.from({ length: basis ? count : 0 }, (_, feature) => norm(column(basis, feature)));
+  lay(basis, total, lens, chosen) {
+    const lengths = Array.from({ length: basis ? total : 0 }, (_, feature) => norm(column(basis, feature)));
     const order = [...lengths.keys()].sort((a, b) => lengths[b] - lengths[a]);
     const most = clamp(Math.round(lens.size / 15), 5, 24);
-    this.isCut = lengths[order[most]] > 1e-3;
     if (!this.isHeld) this.gain = (0.75 * lens.size) / lens.scale / (lengths[order[0]] || 1);
     this.shown = order
       .filter((feature, rank) => feature === chosen || (rank < most && lengths[feature] > 1e-3))
@@ -37,6 +36,7 @@ export class Arrows {
         return { feature, position, tip: lens.toPixels(position) };
       })
       .filter(({ tip }) => Number.isFinite(tip[0]));
+    this.note = lengths[order[most]] > 1e-3 ? `${this.shown.length} of ${count(total)} arrows` : "";
   }
 
   /** The arrow whose tip is at a point, if any. */
@@ -45,9 +45,10 @@ export class Arrows {
     return this.shown.filter((arrow) => gap(arrow) < GRIP).sort((a, b) => gap(a) - gap(b))[0];
   }
 
-  /** Draw them, or with no `names` take them away. */
-  draw(lens, names, chosen) {
+  /** Draw them, or with no `labels` take them away. */
+  draw(lens, labels, chosen) {
     const [origin, taken, size] = [lens.toPixels([0, 0, 0]), [], lens.size > 200 ? 12 : 10];
+    const names = labels[size > 10 ? "roomy" : "brief"];
     const wanted = names && Number.isFinite(origin[0]) ? this.shown : [];
     const inTurn = wanted.toSorted((a, b) => (b.feature === chosen) - (a.feature === chosen));
     const parts = inTurn.flatMap(({ feature, position, tip }) => {
@@ -56,11 +57,8 @@ export class Arrows {
       const place = placeName(lens, (LETTER * size * names[feature].length) / 2, size + 2, tip, angle, taken);
       const opacity = (place ? 0.66 : 0.34) + (0.2 * dot(position, lens.axes[2])) / (norm(position) || 1);
       const style = { class: feature === chosen ? "chosen" : "", "font-size": size };
-      const arrow = shape("path", {
-        ...style,
-        opacity,
-        d: `M${origin}L${tip}M${tip}L${barb(2.75)}L${barb(-2.75)}Z`,
-      });
+      const d = `M${origin}L${tip}M${tip}L${barb(2.75)}L${barb(-2.75)}Z`;
+      const arrow = shape("path", { ...style, opacity, d });
       const name = Object.assign(shape("text", { ...style, ...place }), { textContent: names[feature] });
       return place ? [arrow, name] : [arrow];
     });

@@ -5,6 +5,7 @@ was sent, with a "frame" and, for turning toward axes, "angles".
 """
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -146,6 +147,12 @@ def _tour(
 
 
 def connect(callbacks: Callbacks) -> None:
-    routes = {"rows": _rows, "seeds": _seeds, "solid": _solid, "every": _every, "tour": _tour}
+    routes: dict[str, Callable[..., bytes]] = {
+        "rows": _rows,
+        "seeds": _seeds,
+        "solid": _solid,
+        "every": _every,
+        "tour": _tour,
+    }
     for name, route in routes.items():
         callbacks.route(f"scatter3d-{name}")(route)

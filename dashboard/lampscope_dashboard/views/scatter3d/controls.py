@@ -152,7 +152,7 @@ def _saved_view(index: int, name: str) -> Any:
 
 def _draw_options(state: State, request: Request) -> list[Any]:
     options = turning.options(state)
-    limits = {"min": 0.1, "max": 1, "step": 0.05}
+    limits: dict[str, Any] = {"min": 0.1, "max": 1, "step": 0.05}
     opacity = text_input(
         "scatter3d-opacity", "range", options.opacity, **limits, **_sets("opacity")
     )

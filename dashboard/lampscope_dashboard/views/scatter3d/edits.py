@@ -1,6 +1,7 @@
 """The edits that the 3-D view makes: to its pose and options, to the selection, and to the map."""
 
 import itertools
+from collections.abc import Callable
 from typing import Any
 
 import msgspec
@@ -159,7 +160,7 @@ def _use_as_map(opened: OpenWorkspace, picture: Any, axes: Any) -> str:
 
 
 def connect(callbacks: Callbacks) -> None:
-    edits = {
+    edits: dict[str, Callable[..., str | None]] = {
         "pose": _rest,
         "show": _show,
         "option": _set_option,
