@@ -82,7 +82,8 @@ def test_users_text_shows_literally_in_every_view_report_and_export(tab, visit, 
     report.on("console", lambda said: said.type == "error" and tab.problems.append(said.text))
     address = tab.export("report").as_uri()
     report.goto(address)
-    assert sorted(report.locator(".legendtext").all_text_contents()[:5]) == sorted(HOSTILE)
+    counted = sorted(f"{text}  8" for text in HOSTILE)
+    assert sorted(report.locator(".legendtext").all_text_contents()[:5]) == counted
     assert all(text in report.locator("table").last.inner_text() for text in HOSTILE)
     assert outside == [address]
     report.close()

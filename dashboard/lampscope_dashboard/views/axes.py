@@ -161,5 +161,9 @@ def _brush(opened: OpenWorkspace, name: str, low: Any, high: Any, mode: str = "n
 def connect(callbacks: Callbacks) -> None:
     listed = reading(*preferences.documents("flipped", "axis_filter"))
     callbacks.dialog("axes", "Axes", KEYS | {"listed": listed})(_dialog)
-    for edit in (_show, _move, _flip, _scale, _order, _brush):
-        callbacks.gesture(f"axes-{edit.__name__.strip('_')}")(edit)
+    callbacks.gesture("axes-show")(_show)
+    callbacks.gesture("axes-move")(_move)
+    callbacks.gesture("axes-flip")(_flip)
+    callbacks.gesture("axes-scale")(_scale)
+    callbacks.gesture("axes-order")(_order)
+    callbacks.gesture("axes-brush")(_brush)
