@@ -24,16 +24,18 @@ _WATCH = """() => {
     const { page, views } = lampscope;
     const text = (selector) => document.querySelector(selector)?.textContent ?? "";
     const isDone = () => !document.body.hasAttribute("data-working");
-    window.watched = new Promise((resolve) => addEventListener("%s", ({ timeStamp }) => {
+    window.watched = new Promise((resolve, reject) => addEventListener("%s", ({ timeStamp }) => {
+        setTimeout(() => reject(new Error("The page did not show it within a minute.")), 60_000);
         const done = () => setTimeout(() => resolve(performance.now() - timeStamp));
         const look = () => requestAnimationFrame(() => ((%s) ? done() : look()));
         look();
     }, { once: true, capture: true }));
 }"""
-# Rows are on the screen, drawn by Plotly or by the motion layer.
-_DRAWN = """() => window.lampscope?.views.map?.layer.isShown ||
-    document.querySelectorAll("#map .scatterlayer .point").length > 0 &&
-    window.lampscope.views.map.graph?.data.some((trace) => trace.hoverinfo === "none" && trace.name !== "seed")"""
+# Rows are on the screen, drawn by the motion layer or by Plotly. Seeds are counted down from -1.
+_DRAWN = """() => {
+    const { layer, graph } = window.lampscope?.views.map ?? {};
+    return layer?.isShown || graph?._fullData.some((trace) => trace.customdata?.[0] >= 0);
+}"""
 _BRUSH = "document.querySelector('#parallel .overlay .brush')?.getAttribute('d')"
 
 
@@ -68,7 +70,7 @@ def drag_rate(tab):
     tab.page.mouse.down()
     tab.move("map", start + 8)
     tab.settle()
-    corners = start + [[90, 8], [90, 90], [8, 90], [8, 20]]
+    corners = np.add(start, [[90, 8], [90, 90], [8, 90], [8, 20]])
     corners += [tab.page.locator("#map").bounding_box()[side] for side in "xy"]
     frames, began = tab.js("views.map.layer.frames"), time.perf_counter()
     for corner in corners:

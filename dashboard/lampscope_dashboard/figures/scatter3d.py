@@ -17,7 +17,7 @@ from lampscope_dashboard.figures.parts.charts import Figure, Json, Look
 ROOM = np.array([0.75, 0.5, 0.75])
 #: Plotly redraws this many dots quickly. On the page, the motion layer draws more.
 _MOST_DOTS, _MOST_DOTS_ALONE = 1_000, 10_000
-_MOST_ARROWS = 16
+_MOST_ARROWS = 8
 # assets/js/views/scatter3d/camera.js explains these three.
 _SLOPE, _EYE, _FLAT_EYE = np.tan(np.pi / 8), 2.6, 50
 #: Rows nearer to the eye than this share of its distance are not drawn.
@@ -56,7 +56,7 @@ def note(state: State) -> str:
 def figure(state: State, look: Look, has_legend: bool = True) -> Figure:
     """On the page the arrows and the star are left to the script, since they are its handles."""
     options, solid = turning.options(state), turning.solid(state)
-    traces = legends.traces(state, look, _marks(state), solid=True) if has_legend else []
+    traces = _legend(state, look) if has_legend else []
     traces.append(_ORIGIN)
     room, notes = ROOM, []
     if look.alone or has_rows(state):
@@ -68,11 +68,13 @@ def figure(state: State, look: Look, has_legend: bool = True) -> Figure:
     if look.alone:
         basis = solid.basis if solid else turning.pose(state).frame
         traces += _star(state, look, at, Y)
+        notes = [colours.current(state).note, note(state), charts.sample_note(state, len(at))]
         if options.arrows and basis is not None:
             traces += _arrows(state, look, basis)
+            if (count := len(rows.active(state).feature_names)) > _MOST_ARROWS:
+                notes.append(f"The longest arrows of {count:,} features")
         # Plotly leaves out whatever lies beyond the axes.
         room = np.abs(np.vstack([1.02 * Y, 1.02 * seeds, ROOM])).max(axis=0)
-        notes = [colours.current(state).note, note(state), charts.sample_note(state, len(at))]
     margin = {"l": 0, "r": legends.WIDTH if look.alone else 0, "t": 0, "b": 0, "autoexpand": False}
     return charts.figure(
         look,
@@ -91,8 +93,16 @@ _ORIGIN = charts.decoration(
 )
 
 
-def _marks(state: State) -> list[kinds.Kind]:
-    return [kinds.BEST] if len(rows.best_first(state)) else []
+def _legend(state: State, look: Look) -> list[Json]:
+    has_best = len(rows.best_first(state)) > 0
+    traces = legends.traces(
+        state, look, [kinds.BEST] if has_best and look.alone else [], solid=True
+    )
+    if has_best and not look.alone:
+        # The page marks it with a star, which Plotly has no symbol for in 3-D.
+        text = f'<span style="color:{look.theme.lamp}">★</span> {kinds.BEST.name}'
+        traces.append(legends.entry(look, kinds.PLAIN, text, look.theme.panel, solid=True))
+    return traces
 
 
 def _positions(state: State, most: int) -> tuple[Ints, Floats, Floats]:
@@ -117,7 +127,9 @@ def _shaded(state: State, look: Look, trace: Json) -> Json:
         depths = (np.c_[trace["x"], trace["y"], trace["z"]] - camera.target) @ camera.axes[2]
         near = np.clip(0.62 + 0.7 * min(camera.zoom, 1) * depths, 0, 1)
     opacity = 1 if options.opacity >= _NEARLY_OPAQUE else options.opacity
-    sizes = marker["size"] * (0.55 + 0.45 * near) / _MARKER_PIXELS
+    # WebGL's other symbols are letters of a font, which come out smaller than its circle.
+    gain = 1 if marker["symbol"].startswith("circle") else 1.4
+    sizes = gain * marker["size"] * (0.55 + 0.45 * near) / _MARKER_PIXELS
     marker = {"line": {"width": 0}, **marker, "size": sizes, "opacity": opacity}
     if look.alone:
         return trace | {"marker": marker}
@@ -143,7 +155,7 @@ def _channels(hexes: list[str]) -> Floats:
 
 def _star(state: State, look: Look, at: Ints, Y: Floats) -> list[Json]:
     best = Y[np.isin(at, rows.best_first(state)[:1])]
-    marker = kinds.marker(kinds.BEST, look, 12, solid=True)
+    marker = kinds.marker(kinds.BEST, look, 18, solid=True) | {"line": {"width": 0}}
     style = {"type": "scatter3d", "mode": "markers", "marker": marker, "name": "best"}
     return [charts.decoration(best[:, 0], best[:, 1], z=best[:, 2], **style)] if len(best) else []
 
@@ -192,7 +204,7 @@ def _scene(state: State, look: Look, room: Floats) -> Json:
         unit *= _EYE * _SLOPE
     if look.alone:
         # The whole room must fit, with its axes' names.
-        unit *= 0.75 * np.linalg.norm(ROOM) / np.linalg.norm(room)
+        unit *= 0.8 * np.linalg.norm(ROOM) / np.linalg.norm(room)
     centre = unit * np.array(camera.target)
     eye = centre + camera.axes[2] * (_EYE if options.perspective else _FLAT_EYE)
     vectors = {"center": centre, "eye": eye, "up": camera.axes[1]}
