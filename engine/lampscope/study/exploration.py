@@ -354,7 +354,7 @@ class Exploration:
         state = self._study.now()
         frame, minima = rows.frame(state), state.minima
         if minima.kind.any() and not (minima.count("stalled") or minima.count("infeasible")):
-            # Release 0.1 had such rows with no column for them, and programs count on its columns.
+            # Release 0.1 had such rows with no column for them, and programs count on that.
             return frame.drop(columns=rows.source(state).own_columns[0])
         return frame.copy()
 
