@@ -32,7 +32,7 @@ measure = @failed=""; for name in $(1); do \
 	done; [ -z "$$failed" ] || { echo "Failed:$$failed"; exit 1; }
 
 BENCHMARKS ?= $(addprefix projections/,lamp ilamp_validation genetic evolutionary perceptual scores) \
-	optimizers executors log autopilot tables workspaces dashboard rotation
+	optimizers executors log autopilot search niching tables workspaces dashboard rotation
 bench: $(VENV)/.bench programs  ## Every figure of docs/performance.md. DATA=folder names labelled CSV files.
 	$(call measure,$(BENCHMARKS))
 

@@ -136,7 +136,7 @@ def fly(opened: OpenWorkspace) -> Started:
             return _start(opened, "auto", "Autopilot", count, count=count)
         search.steer(opened.study)
         budget = search_budget(opened, state)
-        return _start(opened, "search", "Autopilot", budget, goal=goal, budget=budget)
+        return _start(opened, "search", "Search", budget, goal=goal, budget=budget)
 
 
 def search_budget(opened: OpenWorkspace, state: State) -> int:

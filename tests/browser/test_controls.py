@@ -74,7 +74,7 @@ def test_a_long_job_is_asked_about_in_the_page_itself(visit, tmp_path):
         assert tab.state.job.kind == "optimize"
         tab.press("Run")
         tab.press("Go on", jobs=False)
-        assert tab.text("#job").startswith("Autopilot")
+        assert tab.text("#job").startswith("Search")
         tab.press("Stop")
         tab.page.close()
 

@@ -172,3 +172,21 @@ def test_a_suggested_box_says_why_and_the_map_can_be_shaded(tab):
         tab.set("shade", shade)
         assert words in tab.page.locator("#map").text_content()
         assert tab.page.locator("#map .heatmaplayer image").count() == 1
+
+
+def test_a_search_can_be_followed_and_steered(tab):
+    tab.open_problem("rastrigin", 30)
+    tab.tab("convergence")
+    tab.tool("sample-box")
+    tab.set("search_budget", 500_000)
+    tab.press("Run", jobs=False)
+    tab.page.wait_for_selector("#convergence text:text-is('sweep')")
+    assert tab.text("#doing").endswith(".") and "/500,000" in tab.text("#job")
+    tab.box("map", 0.4, 0.4, 0.6, 0.6, jobs=False)
+    tab.page.wait_for_selector("#doing:has-text('near the rows that you chose')")
+    tab.press("Stop")
+
+    tab.press("Waterfall")
+    assert "Runs, best first" in tab.text("#convergence")
+    tab.press("Waterfall")
+    assert "Evaluations" in tab.text("#convergence")

@@ -73,7 +73,6 @@ def _progress(state: State, job: Job) -> str:
     if not job.total:
         return job.title
     words = f"{job.title} {job.done:,}/{job.total:,}"
-    words += " evaluations" if job.kind == "search" else ""
     left = (time.time() - job.began) * (job.total - job.done) / job.done if job.done else 0
     return f"{words}, about {wording.duration(left)} left" if left > 10 else words
 

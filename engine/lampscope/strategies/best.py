@@ -29,16 +29,16 @@ _LADDER = 2.5
 _TIE = 1e-6
 
 DOING = {
-    "model": "Fitting a model of the objective and following it",
-    "descend": "Going downhill from the best point",
+    "model": "Following a fitted model",
+    "descend": "Descending from the best point",
     "polish": "Polishing the best point",
-    "sweep": "Searching one parameter at a time",
-    "evolve": "Evolving a wide population (CMA-ES)",
-    "refine": "Evolving a small population round the best point (CMA-ES)",
-    "restart": "Going downhill from fresh starts",
-    "blend": "Blending the best results (iLAMP)",
-    "sparse": "Changing a few parameters of a top result",
-    "hop": "Hopping from a top result to its neighbours",
+    "sweep": "Sweeping one parameter at a time",
+    "evolve": "Evolving a wide population",
+    "refine": "Evolving points round the best",
+    "restart": "Descending from fresh starts",
+    "blend": "Blending the best results",
+    "sparse": "Changing a few parameters",
+    "hop": "Hopping to nearby basins",
 }
 
 
@@ -176,7 +176,7 @@ def _why(runs: int, credit: float, leads: bool) -> str:
         return "which has not been tried yet"
     if credit >= 0.5:
         return "which has been paying"
-    return "which has gone lowest so far" if leads else "in its turn, since gains have been scarce"
+    return "which has gone lowest so far" if leads else "as gains have been scarce"
 
 
 def _restart(search: _Search) -> None:

@@ -30,14 +30,14 @@ _TIE = 1e-6
 FRESH_MOVES = ("sample", "basin", "restart")
 DOING = {
     "sample": "Sampling the whole space",
-    "basin": "Going downhill from points that beat their neighbours",
-    "rugged": "Evolving small populations (CMA-ES) where descents ended",
-    "restart": "Going downhill from random starts",
+    "basin": "Descending from locally best points",
+    "rugged": "Evolving points where descents ended",
+    "restart": "Descending from random starts",
     "polish": "Polishing good results",
 }
 _WHY = {
     "sample": "to see where the basins are",
-    "basin": "since each may lead a basin of its own",
+    "basin": "as each may lead a basin",
     "rugged": "in case those basins are rugged",
     "restart": "to see whether any basin was missed",
     "polish": "to show that they are minima",

@@ -387,7 +387,9 @@ class Exploration:
         """
         state = self._study.now()
         frame, minima = rows.frame(state), state.minima
-        if minima.kind.any() and not (minima.count("stalled") or minima.count("infeasible")):
+        has_searched = any(batch.search for batch in batches_of(state).values())
+        is_new = has_searched or minima.count("stalled") or minima.count("infeasible")
+        if minima.kind.any() and not is_new:
             # Release 0.1 had such rows with no column for them, and programs count on that.
             return frame.drop(columns=rows.source(state).own_columns[0])
         return frame.copy()

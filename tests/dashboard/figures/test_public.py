@@ -139,3 +139,16 @@ def test_bad_arguments_are_refused_in_words(tmp_path):
         with pytest.raises(ls.LampscopeError, match=words):
             ls.figures.map(source, **options)
     assert not (tmp_path / "absent.lampscope").exists()
+
+
+def test_convergence_names_the_move_of_each_gain_and_has_a_waterfall():
+    ex = ls.Exploration(ls.objective("schwefel", 6)).start(5).search(1500)
+    runs, traces = ex.runs, {trace.name: trace for trace in ls.figures.convergence(ex).data}
+    gains = runs["value"] < runs["value"].cummin().shift(fill_value=np.inf) - 1e-3
+    for move, name in (("sweep", "sweep"), ("random", "fresh start")):
+        expected = runs["evaluations"].cumsum()[gains & (runs["move"] == move)]
+        assert len(expected) and set(expected) <= set(traces[name].x)
+        assert set(traces[name].x) <= set(runs["evaluations"].cumsum()[runs["move"] == move])
+
+    steps = ls.figures.convergence(ex, waterfall=True).data[0]
+    assert list(steps.x) == list(range(1, len(runs) + 1)) and (np.diff(steps.y) >= 0).all()

@@ -74,10 +74,14 @@ def _autopilot(state: State, request: Request) -> Any:
     if controls["goal"] == "runs":
         amount = controls.number("More runs", "runs")
     noun = rows.ranking(state).noun
-    goals = {"best": f"Best {noun(1)}", "all": f"All good {noun()}", "runs": "Box by box"}
+    goals = {
+        "best": f"Find the best {noun(1)}",
+        "all": f"Find all good {noun()}",
+        "runs": "Make runs, box by box",
+    }
     return section(
         "Autopilot",
-        controls.menu("Goal", "goal", goals, "Box by box makes a set number of whole runs"),
+        controls.select("goal", goals, aria_label="Goal"),
         amount,
         button(icon("play"), "Run", css="primary", id="fly", clicks=True, disabled=busy),
         note(cost.capitalize()),
