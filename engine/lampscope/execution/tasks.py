@@ -67,6 +67,8 @@ def run_pickled(pickled: bytes, order: Order, spool: Path | None = None) -> Run:
     """Runs in a process of LocalWorkers, which is killed if it hangs past the time limit."""
     objective = _load(pickled)
     prepare(objective, order.settings)
+    if order.errand and order.errand.plan.method == "cma":
+        prepare(objective, RunSettings("cma"))
     set_deadline(order.settings.time_limit)
     return run_order(objective, order, np.zeros(1, np.int64), spool)
 

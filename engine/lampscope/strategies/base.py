@@ -99,6 +99,9 @@ class Situation:
     feasible: Bools
     #: The corners (2, features) of the box that new starts keep to.
     region: Floats
+    #: Whether a person chose the rows of the evidence, and whether only time limits the search.
+    is_steered: bool
+    is_timed: bool
     record: Record
     sample: Sample
 

@@ -4,6 +4,7 @@ Each move has a claim on the budget, which grows when it gains. The next run goe
 has had the least for its claim. Old gains and old spending both fade.
 """
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -56,6 +57,8 @@ class _Search:
         self.to_beat = None
         if self.best is not None and situation.feasible[self.best]:
             self.to_beat = float(evidence.costs[self.best])
+        #: The runs by each move so far, with those of this batch.
+        self.counts = Counter(plan.move for plan in self.record.plans)
         self._seeds: dict[str, list[tuple[Floats, float]]] = {}
         self._costs: dict[str, float] = {}
 
@@ -65,11 +68,8 @@ class _Search:
             method = "full"
         if method in ("cma", "sweep"):
             plan["draw"] = int(self.rng.integers(2**31))
+        self.counts[move] += 1
         self.agenda.add(point, Plan(move, method, cap, **plan), expected)
-
-    def count(self, move: str) -> int:
-        """The runs by this move so far, with those of this batch."""
-        return len(self.record.of(move)) + sum(s.plan.move == move for s in self.agenda.seeds)
 
     def cost(self, move: str) -> float:
         if move not in self._costs:
@@ -133,7 +133,9 @@ class _Search:
             count, evidence = 8, self.evidence
             spreads = self._spread(name) * _LADDER ** self.rng.uniform(-1, 1, count)
             elite = evidence.points[evidence.order[:ELITE]]
-            known = Known(elite, elite, self._anchor())
+            if name != "blend":
+                elite = evidence.points[[self._anchor()]]
+            known = Known(elite, elite)
             # A category is a 0 or a 1, which only a long step changes.
             space = self.situation.space
             stride = [3.0 if p.choices else 1.0 for p in space.parameters for _ in p.choices or [0]]
@@ -149,7 +151,12 @@ class _Search:
         """The best result, or one of the runners-up as the runs without a gain add up."""
         gained = np.flatnonzero(self.record.records & ~self.record.repeats)
         idle = len(self.record.plans) - (gained[-1] if len(gained) else 0)
-        return int(self.rng.integers(min(len(self.evidence.order), ELITE, 1 + idle // 30)))
+        order = self.evidence.order
+        if self.situation.has_gradient:
+            # Cheap descents soon fill the top with symmetric copies of one minimum.
+            order = order[np.diff(self.evidence.costs[order], prepend=-np.inf) > 1e3 * self._tie()]
+            idle *= 3
+        return int(order[self.rng.integers(min(len(order), ELITE, 1 + idle // 30))])
 
     def _spread(self, name: str) -> float:
         record, runs = self.record, self.record.of(name)[-10:]
@@ -200,7 +207,7 @@ def _generations(search: _Search) -> float:
 def _evolve(search: _Search) -> None:
     """Each is larger than the last, as far as the budget lets it finish."""
     usual, cap = usual_population(search.dims), search.agenda.cap(np.inf)
-    wanted = usual * 2.0 ** min(search.count("evolve") + 1.5, 9)
+    wanted = usual * 2.0 ** min(search.counts["evolve"] + 1.5, 9)
     population = int(max(min(wanted, cap / _generations(search)), usual))
     expected = population * _generations(search)
     point = anywhere(search.situation, search.rng, 0.5)
@@ -209,7 +216,7 @@ def _evolve(search: _Search) -> None:
 
 
 def _evolve_cost(search: _Search) -> float:
-    return _refine_cost(search) * 2.0 ** min(search.count("evolve") + 1.5, 9)
+    return _refine_cost(search) * 2.0 ** min(search.counts["evolve"] + 1.5, 9)
 
 
 def _evolve_claim(search: _Search) -> float:
@@ -219,7 +226,7 @@ def _evolve_claim(search: _Search) -> float:
 
 
 def _refine(search: _Search) -> None:
-    step = 0.05 if not search.count("refine") else 0.1 * 10 ** -(1.5 * search.rng.random())
+    step = 0.05 if not search.counts["refine"] else 0.1 * 10 ** -(1.5 * search.rng.random())
     point, expected = search.evidence.points[search.best], _refine_cost(search)
     told = {"step": step * search.size, "to_beat": search.to_beat}
     search.add("refine", "cma", point, expected, cap=8 * expected, **told)
@@ -235,7 +242,7 @@ def _sweep(search: _Search) -> None:
 
 
 def _sweep_cost(search: _Search) -> float:
-    return _SWEEP * max(search.free, 1) * 2.0 ** min(search.count("sweep"), 6)
+    return _SWEEP * max(search.free, 1) * 2.0 ** min(search.counts["sweep"], 6)
 
 
 def _sweep_claim(search: _Search) -> float:

@@ -50,6 +50,7 @@ class _Niches:
     def __init__(self, evidence: Evidence, situation: Situation, rng: np.random.Generator) -> None:
         self.situation, self.record, self.rng = situation, situation.record, rng
         self.agenda, self.dims = Agenda(situation, situation.left), situation.space.dims
+        self._screen = evidence.screen
         sample, (low, high) = situation.sample, situation.region
         inside = ((sample.points >= low) & (sample.points <= high)).all(axis=1)
         self.rows, self.sampled = len(evidence.points), int(inside.sum())
@@ -72,10 +73,11 @@ class _Niches:
         if agenda.seeds:
             return
         spent = [self.record.evaluations[self.record.of(m)].sum() for m in ("restart", "sample")]
-        is_due = self._is_dry() and spent[0] < spent[1]
-        if not self.sampled or (not is_due and agenda.room > 8 * cost * agenda.lanes):
+        has_room = agenda.room > 8 * cost * agenda.lanes
+        is_due = not self.sampled or (has_room and not (self._is_dry() and spent[0] < spent[1]))
+        if is_due and not self.situation.is_steered:
             self._add_sample(cost)
-        elif not self.rows or agenda.room >= 2 * cost:
+        else:
             while self._descend("restart", anywhere(self.situation, self.rng), cost):
                 pass
 
@@ -111,7 +113,11 @@ class _Niches:
         runs = self.record.of(*moves)
         if not len(runs) or not len(leaders):
             return leaders
-        seeds, points = self.record.seeds[runs], np.ascontiguousarray(self.points[leaders])
+        # A seed is moved to meet linear constraints, and so must a point be to match it.
+        seeds, points = (
+            self.record.seeds[runs],
+            self._screen(self.points[leaders], self.points[:0])[0],
+        )
         gaps = np.abs(points - seeds[nearest(seeds, points, 1)[:, 0]]).max(axis=1)
         return leaders[(gaps > 1e-9) & ~np.isin(leaders, self.record.rows[runs])]
 

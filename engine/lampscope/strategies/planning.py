@@ -36,6 +36,8 @@ class Agenda:
         whole = situation.spent + situation.left
         share = _LEAST_SHARE * (1 if situation.has_gradient else situation.space.dims)
         self.lanes = int(np.clip(whole // share, 1, situation.workers))
+        if situation.is_timed:  # Time that a worker spends idle is saved for nothing.
+            self.lanes = situation.workers
         #: The most for one run, so that the other workers have as much to do meanwhile.
         self.longest = room if self.lanes == 1 else max(room // (self.lanes + 1), min(room, 30))
         self.least = _GROWTH * situation.spent

@@ -17,7 +17,7 @@ from lampscope.projections.lamp.regions import Region
 from lampscope.study.maps import sampling
 from lampscope.study.runs import search
 from lampscope.study.selection import selection
-from lampscope.workspace.runs import count_waiting
+from lampscope.workspace import runs as stored
 
 SHIFT = np.array([1.3, -2.1, 0.7, 2.9, -0.4])
 HIMMELBLAU = [(-3.779310, -3.283186), (-2.805118, 3.131312), (3, 2), (3.584428, -1.848126)]
@@ -178,10 +178,24 @@ def test_a_search_that_was_cut_off_ends_as_if_it_never_was(goal, tmp_path):
         assert again.search(1200, goal=goal).runs["evaluations"].sum() > 2000
 
 
+def test_the_order_in_which_runs_were_merged_makes_no_difference(monkeypatch):
+    def made():
+        return timeless(explored(rastrigin, [(-5, 5)] * 3)[0].search(900)).drop(columns="minimum")
+
+    monkeypatch.setattr(search, "count_workers", lambda *_: 3)
+    plain, unmerged = made(), stored.unmerged
+    monkeypatch.setattr(
+        stored, "unmerged", lambda w, before=None: [] if before else unmerged(w)[::-1]
+    )
+    backwards = made()
+    assert not backwards.equals(plain)
+    assert sorted(backwards["start_value"]) == sorted(plain["start_value"])
+
+
 def test_resume_keeps_its_budget_with_a_search_s_seeds():
     ex, values = explored(rastrigin, [(-5, 5)] * 2, callback=lambda progress: True)
     workspace = ex._study.workspace
-    while not count_waiting(workspace):
+    while not stored.count_waiting(workspace):
         ex.search(50_000, goal="all")
     before, runs = len(values), len(ex.runs)
     assert len(ex.resume(budget=5).runs) == runs + 1 and len(values) <= before + 5

@@ -28,7 +28,7 @@ def move_of(state: State, run: StoredRun) -> str:
 def spent(state: State) -> Ints:
     """Each merged run's evaluations. One that was lost may have spent all that it was allowed."""
     counts = state.minima.run_evaluations.copy()
-    for turn in np.flatnonzero(counts == 0):
+    for turn in np.flatnonzero(counts == 0).tolist():
         if plan := plan_of(state, state.minima.runs[turn]):
             counts[turn] = plan.evaluations
     return counts
@@ -48,7 +48,8 @@ def errands_for(state: State, seeds: list[StoredRun], deadline: float) -> list[E
     if not any(plan.reach for plan in plans):
         return [Errand(plan, deadline=deadline) for plan in plans]
     space, ranking = space_of(state), rows.ranking(state)
-    earlier = (run for run in state.minima.runs if run.batch < seeds[0].batch)
+    earlier = [run for run in state.minima.runs if run.batch < seeds[0].batch]
+    earlier.sort(key=lambda run: run.id)
     known = list({run.minimum: run for run in earlier if run.status == "converged"}.values())
     if not known:
         return [Errand(plan, deadline=deadline) for plan in plans]

@@ -88,19 +88,15 @@ def _total(state: State) -> int:
 
 
 def _left(runner: Runner, state: State, about: Search) -> int:
-    """The evaluations that there is room for, and at the pace so far, time for."""
-    left = math.inf if about.until is None else about.until - _total(state)
-    if (seconds := runner.time_budget) is not None:
-        time_left = seconds - plans.margin(seconds) - runner.seconds
-        if time_left <= 0:
-            return 0
-        if runner.evaluations:
-            in_time = time_left * runner.evaluations / runner.seconds
-            # Starting up makes the first pace too slow, so only a search's end is planned by it.
-            left = min(left, max(in_time, 10) if about.until is None else math.inf)
-        elif about.until is None:
-            left = _FIRST_GUESS * space_of(state).dims
-    return max(int(left), 0)
+    """The evaluations that are left; in a search by time alone, at its pace so far."""
+    seconds = runner.time_budget or math.inf
+    if (time_left := seconds - plans.margin(runner.time_budget or 0) - runner.seconds) <= 0:
+        return 0
+    if about.until is not None:
+        return max(about.until - _total(state), 0)
+    if not runner.evaluations:
+        return _FIRST_GUESS * space_of(state).dims
+    return math.ceil(time_left * runner.evaluations / runner.seconds)
 
 
 def _waiting(state: State) -> int | None:
@@ -118,8 +114,9 @@ def _queue(runner: Runner, state: State, about: Search, left: int, workers: int)
         proposal = SEARCHES[about.goal].propose(evidence, request)
     if not proposal.plans:
         return None
-    is_steered = (np.diff(situation.region, axis=0) < 1).any()
-    reason = proposal.reason + (" It keeps near the rows that you chose." if is_steered else "")
+    reason = proposal.reason
+    if situation.is_steered:
+        reason += " It keeps near the rows that you chose."
     starts, workspace = as_starts(state, proposal.seeds), state.workspace
     with runner.study.editing():
         batch = Batch(
@@ -151,7 +148,7 @@ def _survey(runner: Runner, state: State, left: int, workers: int) -> tuple[Evid
         rows.source(state).screen,
     )
     region = np.array([[0.0], [1.0]]).repeat(points.shape[1], axis=1)
-    if state.focus or len(boxed):
+    if is_steered := bool(state.focus) or len(boxed) > 0:
         low, high = points.min(axis=0), points.max(axis=0)
         room = 0.1 * (high - low) + 0.02
         region = np.clip([low - room, high + room], 0.0, 1.0)
@@ -170,6 +167,8 @@ def _survey(runner: Runner, state: State, left: int, workers: int) -> tuple[Evid
         stalled=minima.kind[ids] == KINDS.index("stalled"),
         feasible=violations == 0,
         region=region,
+        is_steered=is_steered,
+        is_timed=runner.evaluation_budget is None,
         record=_record(state, ids),
         sample=_sample(state, ids),
     )
@@ -186,31 +185,34 @@ def _boxed(state: State, left: int) -> Ints:
 
 def _record(state: State, ids: Ints) -> Record:
     minima, space = state.minima, space_of(state)
-    every = [plans.plan_of(state, run) for run in minima.runs]
-    turns = np.flatnonzero([plan is not None for plan in every])
+    # In the seeds' order, for a stop may have merged them in another.
+    turns = np.argsort([run.id for run in minima.runs]).astype(np.int64)
+    ordered = [minima.runs[turn] for turn in turns.tolist()]
+    every = [plans.plan_of(state, run) for run in ordered]
+    own = [k for k, plan in enumerate(every) if plan]
     place = np.full(len(minima) + 1, -1)
     place[ids] = np.arange(len(ids))
-    at = place[minima.run_minimum]
-    costs = rows.ranking(state).costs(minima.run_value, minima.run_violation)
+    at = place[minima.run_minimum[turns]]
+    costs = rows.ranking(state).costs(minima.run_value, minima.run_violation)[turns]
     shown = np.where(at >= 0, costs, np.inf)
     before = np.minimum.accumulate(np.append(np.inf, shown))[:-1]
-    is_first = np.isin(np.arange(len(every)), minima.first)
+    is_first = np.isin(np.arange(len(at)), np.unique(at, return_index=True)[1])
     return Record(
         [plan for plan in every if plan],
-        space.embed(np.reshape([minima.runs[turn].seed for turn in turns], (-1, space.dims))),
-        plans.spent(state)[turns],
-        costs[turns],
-        at[turns],
-        (shown < before)[turns],
-        ((at >= 0) & ~is_first)[turns],
+        space.embed(np.reshape([ordered[k].seed for k in own], (-1, space.dims))),
+        plans.spent(state)[turns][own],
+        costs[own],
+        at[own],
+        (shown < before)[own],
+        ((at >= 0) & ~is_first)[own],
     )
 
 
 def _sample(state: State, ids: Ints) -> Sample:
     """The latest of the sampled points. Their costs are on the scale of the rows' own."""
     space, ranking, minima = space_of(state), rows.ranking(state), state.minima
-    points, found = [np.empty((0, space.dims))], []
-    for run in reversed(minima.runs):
+    points, found = [np.empty((0, space.dims))], list[tuple[float | None, float]]()
+    for run in sorted(minima.runs, key=lambda run: -run.id):
         if (
             run.findings.sampled
             and len(found) < _MOST_SAMPLED
