@@ -166,7 +166,7 @@ def _gains(
     # A repeat of the best minimum may beat it in digits that are never shown.
     shown = [f"{value:.6g}" for value in results.values[turns]]
     turns = turns[np.unique(shown, return_index=True)[1]]
-    moves = [plans.move_of(state, state.minima.runs[turn]) for turn in turns]
+    moves = plans.moves_of(state, [state.minima.runs[turn] for turn in turns])
     names, traces = np.array([_MOVES.get(move, "box") for move in moves]), []
     for slot, name in enumerate(dict.fromkeys([*_MOVES.values(), "box"])):
         if len(own := turns[names == name]):

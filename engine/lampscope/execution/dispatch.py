@@ -208,11 +208,17 @@ def count_workers(objective: Objective, executor: Where) -> int:
     """How many runs can go on at once outside the kernel, where threads share one interpreter."""
     if cluster := as_cluster(executor):
         return cluster.count_threads()
-    if executor is None and objective.compiled:
+    if executor is None and (objective.compiled or not _can_travel(objective)):
         return 1
     executor = executor or shared_workers()
     # The standard library's pools do not publish their size.
     return getattr(executor, "size", None) or getattr(executor, "_max_workers", 1)
+
+
+def _can_travel(objective: Objective) -> bool:
+    with suppress(Exception):
+        return bool(cloudpickle.dumps(objective))
+    return False
 
 
 def _broken(error: BaseException) -> LampscopeError:

@@ -93,7 +93,8 @@ class _Search:
         if situation.converged[best] or situation.stalled[best]:
             return
         point = self.evidence.points[best]
-        made = [record.plans[k].move for k in np.flatnonzero(record.rows == best)]
+        is_there = (record.rows == best) | (np.abs(record.seeds - point) < 1e-12).all(axis=1)
+        made = [record.plans[k].move for k in np.flatnonzero(is_there)]
         reserve = int(min(_RESERVE * (situation.spent + situation.left), 300 * self.dims))
         has_reserve = reserve >= 3 * self.free + 10 and "polish" not in made
         if has_reserve and situation.left <= reserve:
@@ -130,7 +131,7 @@ class _Search:
     def thrown(self, name: str) -> tuple[Floats, float]:
         """A seed by one of the autopilot's moves, and its spread."""
         if not self._seeds.get(name):
-            count, evidence = 8, self.evidence
+            count, evidence = max(8, len(self.record.plans) // 200), self.evidence
             spreads = self._spread(name) * _LADDER ** self.rng.uniform(-1, 1, count)
             elite = evidence.points[evidence.order[:ELITE]]
             if name != "blend":

@@ -15,7 +15,7 @@ from lampscope.strategies.base import Proposal, Situation
 # budget comes to this many evaluations a parameter.
 _LEAST_SHARE = 100
 # Batches grow with the record, so that a long search is not spent on choosing them.
-_GROWTH = 1 / 25
+_GROWTH, _KERNEL_GROWTH = 1 / 25, 1 / 5
 _OVERRUN = 2.5
 
 
@@ -40,7 +40,7 @@ class Agenda:
             self.lanes = situation.workers
         #: The most for one run, so that the other workers have as much to do meanwhile.
         self.longest = room if self.lanes == 1 else max(room // (self.lanes + 1), min(room, 30))
-        self.least = _GROWTH * situation.spent
+        self.least = (_KERNEL_GROWTH if situation.has_kernel else _GROWTH) * situation.spent
         self._load = self._longest_so_far = 0.0
 
     @property

@@ -105,7 +105,7 @@ def runs_frame(state: State) -> pd.DataFrame:
         "seconds": np.array([run.seconds for run in done]),
     }
     if any(batch.search for batch in batches_of(state).values()):
-        facts["move"] = pd.array([plans.move_of(state, run) for run in done], dtype="str")
+        facts["move"] = pd.array(plans.moves_of(state, done), dtype="str")
     ends = space.frame(np.reshape([run.x for run in done], (-1, space.dims)))
     return with_columns(ends, facts | findings_columns(state, done))
 

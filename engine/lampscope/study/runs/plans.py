@@ -1,5 +1,7 @@
 """The plans that a search stores with its seeds, and the errands that are made of them."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from lampscope.arrays import Ints
@@ -14,23 +16,30 @@ from lampscope.workspace.runs import StoredRun
 _NEARBY = 8
 
 
-def plan_of(state: State, run: StoredRun) -> Plan | None:
-    batch = batches_of(state).get(run.batch)
-    return batch.plans[run.id - batch.first_run] if batch and batch.plans else None
+def plans_of(state: State, some: Iterable[StoredRun]) -> list[Plan | None]:
+    """Each run's plan, or None if no search chose it."""
+    planned = {n: batch for n, batch in batches_of(state).items() if batch.plans}
+    return [
+        batch.plans[run.id - batch.first_run] if (batch := planned.get(run.batch)) else None
+        for run in some
+    ]
 
 
-def move_of(state: State, run: StoredRun) -> str:
-    """What chose a run's seed: a move of a search or the autopilot, or else the batch's origin."""
-    batch = batches_of(state)[run.batch]
-    return plan.move if (plan := plan_of(state, run)) else batch.move or batch.origin
+def moves_of(state: State, some: Sequence[StoredRun]) -> list[str]:
+    """What chose each seed: a move of a search or of the autopilot, or else its batch's origin."""
+    batches = batches_of(state)
+    return [
+        plan.move if plan else batches[run.batch].move or batches[run.batch].origin
+        for run, plan in zip(some, plans_of(state, some), strict=True)
+    ]
 
 
 def spent(state: State) -> Ints:
     """Each merged run's evaluations. One that was lost may have spent all that it was allowed."""
     counts = state.minima.run_evaluations.copy()
-    for turn in np.flatnonzero(counts == 0).tolist():
-        if plan := plan_of(state, state.minima.runs[turn]):
-            counts[turn] = plan.evaluations
+    lost = np.flatnonzero(counts == 0)
+    plans = plans_of(state, (state.minima.runs[turn] for turn in lost.tolist()))
+    counts[lost] = [plan.evaluations if plan else 0 for plan in plans]
     return counts
 
 
@@ -44,7 +53,7 @@ def errands_for(state: State, seeds: list[StoredRun], deadline: float) -> list[E
 
     The known minima are as the batches before these left them, so a resumed run is told the same.
     """
-    plans = [plan for seed in seeds if (plan := plan_of(state, seed))]
+    plans = [plan for plan in plans_of(state, seeds) if plan]
     if not any(plan.reach for plan in plans):
         return [Errand(plan, deadline=deadline) for plan in plans]
     space, ranking = space_of(state), rows.ranking(state)

@@ -8,7 +8,7 @@ import numpy as np
 from lampscope.optimizers.local import RunSettings, typical_evaluations
 from lampscope.problems.objective import Objective
 from lampscope.strategies.niches import FRESH_MOVES
-from lampscope.study.runs.plans import plan_of
+from lampscope.study.runs.plans import plans_of
 from lampscope.study.sources import rows
 from lampscope.study.sources.problem import batches_of
 from lampscope.study.state import State
@@ -118,9 +118,9 @@ def remaining(state: State) -> Remaining | None:
     # A run that set out from a known end, or was only evaluated, is no new draw.
     ends = Counter(
         run.minimum
-        for run in state.minima.runs
+        for run, plan in zip(state.minima.runs, plans_of(state, state.minima.runs), strict=True)
         if run.minimum is not None and run.status != "evaluated"
-        if not (plan := plan_of(state, run)) or plan.move in FRESH_MOVES
+        if not plan or plan.move in FRESH_MOVES
     )
     n, places = ends.total(), np.arange(1, len(ends) + 1)
     chance = 1.0 if n < len(ends) + 2 else 1 - float(np.prod((n - 1 - places) / (n - 1 + places)))

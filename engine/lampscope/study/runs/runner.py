@@ -23,7 +23,7 @@ from lampscope.optimizers.run import Run
 from lampscope.problems.objective import Objective
 from lampscope.progress import Callback, Progress
 from lampscope.study.runs import loop
-from lampscope.study.runs.plans import errands_for, margin, plan_of
+from lampscope.study.runs.plans import errands_for, margin, plans_of
 from lampscope.study.runs.reports import best_value
 from lampscope.study.runs.spools import open_spools
 from lampscope.study.study import Study
@@ -110,9 +110,9 @@ class Runner:
     def _wave(self, queue: list[runs.StoredRun]) -> tuple[int, RunSettings]:
         """How many runs to start, and with what cap each, so that the budget cannot be exceeded."""
         # A search's seeds have caps of their own, so they make waves of their own.
-        state = self.study.now()
-        is_planned = plan_of(state, queue[0]) is not None
-        plans = list(takewhile(lambda p: bool(p) == is_planned, (plan_of(state, r) for r in queue)))
+        plans = plans_of(self.study.now(), queue)
+        is_planned = plans[0] is not None
+        plans = list(takewhile(lambda plan: (plan is not None) == is_planned, plans))
         waiting = len(plans)
         if self.evaluation_budget is None:
             return waiting, self.settings
@@ -151,7 +151,8 @@ class Runner:
                 self._report([self._charged(wave[i], run) for i, run in group], settings)
 
     def _charged(self, seed: runs.StoredRun, run: Run) -> Run:
-        plan = None if run.evaluations else plan_of(self.study.now(), seed)
+        """A search's run that was lost counts for all that its plan allowed."""
+        plan = None if run.evaluations else plans_of(self.study.now(), [seed])[0]
         return replace(run, evaluations=plan.evaluations) if plan else run
 
     def _refuse_misdeclared(self, group: list[Run]) -> None:

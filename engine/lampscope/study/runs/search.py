@@ -188,7 +188,7 @@ def _record(state: State, ids: Ints) -> Record:
     # In the seeds' order, for a stop may have merged them in another.
     turns = np.argsort([run.id for run in minima.runs]).astype(np.int64)
     ordered = [minima.runs[turn] for turn in turns.tolist()]
-    every = [plans.plan_of(state, run) for run in ordered]
+    every = plans.plans_of(state, ordered)
     own = [k for k, plan in enumerate(every) if plan]
     place = np.full(len(minima) + 1, -1)
     place[ids] = np.arange(len(ids))
@@ -212,12 +212,9 @@ def _sample(state: State, ids: Ints) -> Sample:
     """The latest of the sampled points. Their costs are on the scale of the rows' own."""
     space, ranking, minima = space_of(state), rows.ranking(state), state.minima
     points, found = [np.empty((0, space.dims))], list[tuple[float | None, float]]()
-    for run in sorted(minima.runs, key=lambda run: -run.id):
-        if (
-            run.findings.sampled
-            and len(found) < _MOST_SAMPLED
-            and (plan := plans.plan_of(state, run))
-        ):
+    samples = sorted((run for run in minima.runs if run.findings.sampled), key=lambda run: -run.id)
+    for run, plan in zip(samples, plans.plans_of(state, samples), strict=True):
+        if plan and len(found) < _MOST_SAMPLED:
             whole = sample_points(space.dims, plan.draw, plan.population, space.to_unit(run.seed))
             points.append(whole[: len(run.findings.sampled)])
             found += run.findings.sampled
