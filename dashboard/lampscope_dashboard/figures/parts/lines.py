@@ -17,8 +17,7 @@ from lampscope_dashboard import wording
 from lampscope_dashboard.figures.parts import charts, colours, dots, kinds, tooltips
 from lampscope_dashboard.figures.parts.charts import Json, Look
 
-#: Plotly redraws this many in about a quarter of a second, which every selection waits for.
-_MOST_SEGMENTS = 20_000
+_MOST_SEGMENTS = 40_000
 # Each line is an element that Plotly draws again at every brush.
 _LEAST_LINES, _MOST_LINES = 300, 1_000
 _RAMP_STEPS = 16
