@@ -369,14 +369,16 @@ class Exploration:
         state = self._study.now()
         if not len(minima := state.minima):
             cause = f" The last run failed: {minima.runs[-1].message}" if minima.runs else ""
-            raise LampscopeError(f"No minimum has been found yet.{cause or ' Call start() first.'}")
+            noun = rows.ranking(state).noun(1)
+            raise LampscopeError(f"No {noun} has been found yet.{cause or ' Call start() first.'}")
         row = rows.ranking(state).order(minima.value)[0]
         x = minima.x[row].copy()
         return Best(x, float(minima.value[row]), space_of(state).values(x))
 
     def __repr__(self) -> str:
         state = self._study.now()
-        counts = f"{len(state.minima):,} minima from {len(state.minima.runs):,} runs"
+        noun = rows.ranking(state).noun(len(state.minima))
+        counts = f"{len(state.minima):,} {noun} from {len(state.minima.runs):,} runs"
         return f"<Exploration of {state.about.title}: {counts}, best {loop.best_value(state):g}>"
 
     def _runner(self, budget: int | None, seconds: float | None) -> loop.Runner:

@@ -9,11 +9,13 @@ from scipy.spatial.distance import cdist
 
 import drawn
 from drawn import ALONE, ON_THE_PAGE, explored, noise, study_of
+from lampscope.errors import LampscopeError
 from lampscope.projections.lamp.regions import Region
 from lampscope.study import begin
 from lampscope.study.maps import sampling
 from lampscope.study.selection import selection
 from lampscope.study.sources import rows
+from lampscope.study.sources.problem import batches_of
 from lampscope_dashboard import report, wording
 from lampscope_dashboard.figures import differences, map, matrix, parallel, radar, sheets
 from lampscope_dashboard.figures.parts import colours, histograms, scales, tooltips
@@ -57,6 +59,14 @@ def test_a_maximized_problem_has_maxima_in_every_figure_and_in_the_report():
     page = report.page(study.now())
     for text in (said, page[: page.index("<script>")] + page[page.rindex("<script>") :]):
         assert "Maximum 1" in text and "minim" not in text.lower()
+
+
+def test_the_autopilot_and_an_exploration_speak_of_maxima_too():
+    ex = explored(lambda x: np.sin(9 * x).sum(), [(0, 2)] * 3, maximize=True).auto(40)
+    reasons = " ".join(batch.reason for batch in batches_of(ex._study.now()).values())
+    assert "maxim" in reasons and "minim" not in reasons and " maxima from " in repr(ex)
+    with pytest.raises(LampscopeError, match="No maximum has been found"):
+        _ = explored(lambda x: 1 / 0, [(0, 1)], 2, maximize=True).best
 
 
 def test_a_tooltip_has_every_parameter_or_says_how_many_it_leaves_out():

@@ -74,7 +74,10 @@ def _outlined(state: State, proposal: Proposal) -> Seeds:
     places, margin = now.place(features), 0.01 * _extent(now.Y)
     box = Region.of("box", [places.min(axis=0) - margin, places.max(axis=0) + margin])
     neighbors = min(ELITE, len(now.Y))
-    return Seeds(features, places, (box,), now.stamp, neighbors, proposal.reason, proposal.move)
+    # A strategy sees only costs, so to it every optimum is a minimum.
+    noun = rows.ranking(state).noun
+    reason = proposal.reason.replace("minima", noun()).replace("minimum", noun(1))
+    return Seeds(features, places, (box,), now.stamp, neighbors, reason, proposal.move)
 
 
 def _extent(Y: Floats) -> float:
