@@ -115,6 +115,7 @@ def _progress(state: State, look: Look, results: _Results) -> Figure:
         yaxis=charts.axis(look, name if look.alone else "", **_value_axis(scale, drawn)),
         showlegend=True,
         legend=legends.above(look),
+        margin={"l": 10, "r": 12, "t": 30 if look.alone else 0, "b": 40},
     )
 
 

@@ -68,8 +68,8 @@ export class Dots extends Plot {
     const cell = this.cellAt(point);
     if (!cell || !holds(cell.area, point)) return;
     const drawn = await sketch(this.node, press, document.body.dataset.tool === "lasso" ? "lasso" : "box");
-    if (!drawn) return;
-    if (drawn.shape === "point") return selectRow(this.find(point), press);
+    window.Plotly.Fx.unhover(this.graph);
+    if (!drawn || drawn.shape === "point") return drawn && selectRow(this.find(point), press);
     const caught = this.dots.filter(({ place }) => holds(cell.area, place) && isInside(drawn, place));
     const rings = caught.slice(0, MOST_CAUGHT).map(({ place }) => circle(place, 2.5));
     this.catch(rings.join(""));

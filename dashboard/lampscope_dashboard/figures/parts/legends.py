@@ -147,8 +147,11 @@ def beside(state: State, look: Look, *, lines: bool = False) -> tuple[list[Json]
 def above(look: Look) -> Json:
     """A legend in one line over the plot, for a figure whose own traces are its entries."""
     place = {"x": 0, "xanchor": "left", "y": 1, "yanchor": "bottom", "orientation": "h"}
-    fixed = {} if look.alone else {"itemclick": False, "itemdoubleclick": False}
-    return {**place, **fixed, "bgcolor": charts.CLEAR}
+    if not look.alone:
+        # Hung from the figure's top, it takes no more room from a low panel than its own height.
+        place |= {"yref": "container", "yanchor": "top"}
+        place |= {"itemclick": False, "itemdoubleclick": False}
+    return {**place, "bgcolor": charts.CLEAR}
 
 
 def room(look: Look) -> int:
