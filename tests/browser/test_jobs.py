@@ -15,9 +15,14 @@ from lampscope.study.sources import rows
 MODEL = """
 import math, pathlib, time
 
+CALLS, HOLD = (pathlib.Path(__file__).with_name(name) for name in ("calls.txt", "hold"))
+
 def loss(rate, depth):
     time.sleep(0.1)
-    with pathlib.Path(__file__).with_name("calls.txt").open("a") as calls:
+    # While the file "hold" is there, the job waits at 60 calls, however slow the page may be.
+    while HOLD.exists() and CALLS.exists() and len(CALLS.read_text().split()) >= 60:
+        time.sleep(0.05)
+    with CALLS.open("a") as calls:
         print(repr(rate), file=calls)
     if rate > 0.8:
         raise ValueError("the solver diverged")
@@ -29,6 +34,7 @@ OPTIONS = ["--objective", "model.py:loss", "--bounds", "rate=0:1,depth=0:5", "--
 @pytest.fixture
 def serve(tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
+    (tmp_path / "hold").touch()
     return lambda runs: driver.serving(tmp_path / "home", *OPTIONS, "--runs", runs, cwd=tmp_path)
 
 
@@ -56,9 +62,11 @@ def test_stop_keeps_finished_runs_and_a_job_that_dies_says_so(serve, visit, tmp_
     with serve(2000) as server:
         tab = visit(server.url, jobs=False)
         wait_for_rows(tab, 32)
+        tab.settle(jobs=False)
         assert tab.text("#job").startswith("Optimizing")
         tab.box("map", 0.99, 0.01, 0.01, 0.9, jobs=False)
         assert len(tab.selected) >= 10
+        (tmp_path / "hold").unlink()
         tab.press("Stop")
         done = len(finished(tmp_path))
         assert f"from {done} runs" in tab.text("#counts")
@@ -88,6 +96,7 @@ def test_a_model_is_calibrated_killed_half_way_and_resumed(serve, visit, tmp_pat
         tab.page.close()
         server.kill()
     assert gone(family)
+    (tmp_path / "hold").unlink()
     before = finished(tmp_path)
     assert shown <= len(before) < 120
 
