@@ -35,14 +35,15 @@ _SPOTS = """async ([png, places, reach]) => {
 
 
 def plotted(tab, name=None):
-    """Where Plotly has put the points of the map's trace `name`, or by default the rows, in order."""
+    """Where Plotly has put the points of the map's trace `name`, or else the rows, in order."""
     found = np.array(tab.page.evaluate(_PLOTTED, name)).reshape(-1, 3)
     return found[np.argsort(np.abs(found[:, 0])), 1:]
 
 
 def trace(tab, name, view="map"):
     """The traces of this name in a view's figure, each as its lists x and y."""
-    every = f"views.{view}.graph._fullData.filter((each) => each.name === argument && each.x[0] !== null)"
+    test = "(each) => each.name === argument && each.x[0] !== null"
+    every = f"views.{view}.graph._fullData.filter({test})"
     return tab.js(f"{every}.map(({{ x, y }}) => [Array.from(x), Array.from(y)])", name)
 
 

@@ -37,7 +37,7 @@ def test_nothing_jumps_when_a_drag_hands_the_map_over_to_plotly(tab, tmp_path):
     grip = stages.lonely(tab, "map", stages.plotted(tab)[tab.controls])[0]
     tab.move("map", grip)
     tab.page.mouse.down()
-    tab.move("map", grip + [50, -40], steps=5)
+    tab.move("map", np.add(grip, [50, -40]), steps=5)
     tab.settle()
     assert stages.has_canvas(tab, "map") and not tab.page.locator("#map .scatterlayer").is_visible()
     places = stages.lonely(tab, "map", tab.places())
@@ -64,7 +64,7 @@ def test_nothing_jumps_when_a_turn_hands_the_3d_view_over_to_plotly(tab, tmp_pat
     tab.move("scatter3d", start)
     tab.page.mouse.wheel(0, 80)
     tab.page.mouse.down()
-    tab.move("scatter3d", start + [60, 25], steps=3)
+    tab.move("scatter3d", np.add(start, [60, 25]), steps=3)
     for key in "qqqqdd":
         tab.page.keyboard.press(key)
     tab.settle()
@@ -90,12 +90,12 @@ def test_the_map_pans_zooms_and_fits_and_no_update_moves_it(tab):
     first, middle = stages.plotted(tab), np.round(tab.at("map", 0.5, 0.9))
     tab.move("map", middle)
     tab.page.mouse.down(button="right")
-    tab.move("map", middle + [-30, -20], steps=3)
+    tab.move("map", np.add(middle, [-30, -20]), steps=3)
     tab.page.mouse.up(button="right")
     tab.settle()
     assert_allclose(stages.plotted(tab), first - [30, 20], atol=0.05)
     tab.tool("pan")
-    tab.drag("map", middle, middle + [30, 20])
+    tab.drag("map", middle, np.add(middle, [30, 20]))
     assert_allclose(stages.plotted(tab), first, atol=0.05)
     assert not len(tab.selected)
 

@@ -15,7 +15,8 @@ _IN_THE_BROWSER = """async (cases) => {
         await import("/assets/js/views/scatter3d/frames.js");
     const walk = async (bytes) => {
         const tour = bytes && (await unpack(new Response(Uint8Array.from(bytes))));
-        return tour ? [0.07, 0.3, 0.55, 0.98].map((share) => frameAt(tour, share * tour.length)) : [];
+        const shares = tour ? [0.07, 0.3, 0.55, 0.98] : [];
+        return shares.map((share) => frameAt(tour, share * tour.length));
     };
     const answer = async ({ frames, angles, feature, tip, X, tours }) => ({
         rotated: rotateFrame(frames[0], angles),

@@ -28,7 +28,7 @@ class State(Documents, frozen=True, kw_only=True):
     minima: Minima = field(name="merged runs")  # The stored name "minima" is a document's.
     cache: dict[object, dict[Hashable, Any]]
     #: Unlike the cache, this is the state's own, and nothing leaves it.
-    pinned: dict[object, Any] = {}
+    pinned: dict[object, Any] = field(default_factory=dict)
 
     def holding(self, documents: Mapping[str, Document]) -> "State":
         """This state with other documents."""
