@@ -454,7 +454,8 @@ class Exploration:
         state = self._study.now()
         if not len(minima := state.minima):
             cause = f" The last run failed: {minima.runs[-1].message}" if minima.runs else ""
-            raise LampscopeError(f"No minimum has been found yet.{cause or ' Call start() first.'}")
+            noun = rows.ranking(state).noun(1)
+            raise LampscopeError(f"No {noun} has been found yet.{cause or ' Call start() first.'}")
         if (run := reports.best_run(state)).violation:
             raise LampscopeError(self._notes()["infeasible"])
         status, found = KINDS[minima.kind[run.minimum]], run.findings
