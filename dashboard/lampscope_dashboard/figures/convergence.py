@@ -227,6 +227,7 @@ def _chart(
         yaxis=charts.axis(look, str(rows.recipe(state).value) if look.alone else "", **up),
         showlegend=True,
         legend=legends.above(look),
+        margin={"l": 10, "r": 12, "t": 30 if look.alone else 0, "b": 40},
     )
 
 
