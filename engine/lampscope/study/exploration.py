@@ -341,8 +341,8 @@ class Exploration:
         -------
         DataFrame
             The parameters, `value`, `generation`, `hits` and the objective's other outputs. If
-            any row stalled or is infeasible, `status` says what each is. Constraints add `feasible`,
-            `violation` and `held_by`, and noise adds `value_error`.
+            any row stalled or is infeasible, `status` says what each is. Constraints add
+            `feasible`, `violation` and `held_by`, and noise adds `value_error`.
 
         Examples
         --------
