@@ -133,6 +133,15 @@ def test_a_start_at_a_constrained_maximum_does_not_stay_there():
     np.testing.assert_allclose(runs.x[0], CORNER, atol=1e-4)
 
 
+def test_a_run_keeps_out_of_where_a_constraint_is_infinite_and_claims_nothing():
+    disc = NonlinearConstraint(lambda x: np.inf if x[1] < -0.5 else x @ x, -np.inf, 1)
+    runs = ls.minimize(
+        ls.Objective(sum, SQUARE, constraints=disc), [1.5, -0.4], max_evaluations=600
+    )
+    assert runs.feasible[0] and runs.x[0, 1] == pytest.approx(-0.5, abs=1e-3)
+    assert runs.status.tolist() == ["budget"]
+
+
 def test_if_nothing_is_feasible_the_nearest_point_says_what_it_breaks():
     f = ls.Objective(radius, SQUARE, constraints=LinearConstraint([1, 1], 5))
     with pytest.warns(UserWarning, match=r"No run is feasible.*x1 \+ x2 >= 5 by 1\."):

@@ -102,6 +102,11 @@ def test_a_noisy_value_is_a_mean_with_its_error_and_not_the_luckiest(most):
     assert "is the mean of" in describe(runs.findings[0])
 
 
+def test_noise_that_is_nothing_at_the_start_is_still_found_at_the_end():
+    runs = runs_of(ls.Objective(noisy(rosen, 1e-3), [(-100, 100)] * 2), 12)
+    assert {found.roughness for found in runs.findings} == {"random"}
+
+
 def test_the_ends_at_one_noisy_minimum_lie_within_their_spread():
     runs = runs_of(ls.Objective(noisy(rosen, 1e-3), BOX[:2]), 12)
     spread = np.array([found.spread for found in runs.findings])

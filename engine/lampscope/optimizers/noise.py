@@ -174,8 +174,9 @@ def _kind(evaluator: Evaluator, points: list[Point], row: int, was_stuck: bool) 
     if row > 0:
         at = evaluator.sides.row[row - 1]
         numbers = [float(np.concatenate(point.outcome.constraints)[at]) for point in points]
-    if all(len(Decimal(repr(n)).normalize().as_tuple().digits) <= 12 for n in numbers):
-        return "digits"
-    if _are_float32(np.array(numbers)):
+    digits = max(len(Decimal(repr(number)).normalize().as_tuple().digits) for number in numbers)
+    if digits > 6 and _are_float32(np.array(numbers)):
         return "float32"
+    if digits <= 12:
+        return "digits"
     return "steps" if was_stuck and np.ptp(numbers) > 1e-12 * abs(numbers[0]) else "scatter"

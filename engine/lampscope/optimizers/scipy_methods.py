@@ -1,7 +1,6 @@
 """SciPy's bounded optimizers, made blind to the scale of the parameters and of the value."""
 
 import math
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from lampscope.arrays import Floats
 from lampscope.optimizers.constrained import independent_equalities, land, steepness
 from lampscope.optimizers.evaluator import Evaluator
 from lampscope.optimizers.slopes import gradient, is_negligible, jacobian
+from lampscope.problems.constraints import WIDEST
 
 # The evaluator ends a run when its budget is spent, so SciPy need not count.
 _UNLIMITED = 2**31 - 1
@@ -53,8 +53,7 @@ def l_bfgs_b(evaluator: Evaluator) -> None:
             raise StopIteration
 
     options = {"ftol": 0.0, "gtol": 0.0, "maxfun": _UNLIMITED}
-    with suppress(_Settled):
-        _minimize(cost_and_gradient, last, "L-BFGS-B", options, jac=True, callback=settled)
+    _minimize(evaluator, cost_and_gradient, last, "L-BFGS-B", options, jac=True, callback=settled)
 
 
 def slsqp(evaluator: Evaluator) -> None:
@@ -101,15 +100,14 @@ def _slsqp(evaluator: Evaluator) -> None:
     def part(kind: str, rows: Any) -> dict[str, object]:
         return {
             "type": kind,
-            "fun": lambda u: (_margins(evaluator, u) / lengths)[rows],
+            "fun": lambda u: _distances(evaluator, u, lengths)[rows],
             "jac": lambda u: (jacobian(evaluator, u)[1 : 1 + len(rows)] / lengths[:, None])[rows],
         }
 
     kinds = {"eq": independent_equalities(evaluator, last), "ineq": ~equal}
     parts = [part(kind, rows) for kind, rows in kinds.items() if rows.any()]
     options = {"ftol": 1e-15, "maxiter": 100 + 20 * len(last)}
-    with suppress(_Settled):
-        _minimize(cost, last, "SLSQP", options, jac=slopes, constraints=parts)
+    _minimize(evaluator, cost, last, "SLSQP", options, jac=slopes, constraints=parts)
     if len(equal):
         land(evaluator, last)
 
@@ -127,7 +125,7 @@ def nelder_mead(evaluator: Evaluator) -> None:
             "fatol": math.inf,
             "maxfev": _UNLIMITED,
         }
-        _minimize(evaluator.cost, start, "Nelder-Mead", options)
+        _minimize(evaluator, evaluator.cost, start, "Nelder-Mead", options)
         step = min(step, 1e-2)
         if np.abs(evaluator.start() - start).max() < 1e-5:
             return
@@ -141,13 +139,14 @@ def cobyqa(evaluator: Evaluator) -> None:
         "maxfev": _UNLIMITED,
     }
     if not len(equal := evaluator.sides.equal):
-        _minimize(lambda u: evaluator.cost(u) / size, start, "COBYQA", options)
+        _minimize(evaluator, lambda u: evaluator.cost(u) / size, start, "COBYQA", options)
         return
     lengths, most = steepness(evaluator, start), np.where(equal, 0.0, np.inf)
     size = np.abs(gradient(evaluator, start)).max() or size
-    margins = NonlinearConstraint(lambda u: _margins(evaluator, u) / lengths, 0.0, most)
+    options["maxfev"] = 500 * len(start)  # At a jump in a constraint, it can creep on for ever.
+    margins = NonlinearConstraint(lambda u: _distances(evaluator, u, lengths), 0.0, most)
     end = _minimize(
-        lambda u: evaluator.cost(u) / size, start, "COBYQA", options, constraints=margins
+        evaluator, lambda u: evaluator.cost(u) / size, start, "COBYQA", options, constraints=margins
     )
     land(evaluator, end)
 
@@ -158,12 +157,31 @@ def _precision(evaluator: Evaluator) -> float:
     return 1e-6 if tol is None else float(np.clip(0.01 * tol**0.5, 1e-10, 1e-3))
 
 
-def _margins(evaluator: Evaluator, u: Floats) -> Floats:
+def _distances(evaluator: Evaluator, u: Floats, lengths: Floats) -> Floats:
+    """The margins as distances in the unit cube. Infinity would wreck a method's model of them."""
     point = evaluator.at(u)
-    return point.margins if point.cost < math.inf else evaluator.best.margins
+    margins = point.margins if point.cost < math.inf else evaluator.best.margins
+    return np.where(np.abs(margins) < WIDEST, margins / lengths, np.sign(margins))
 
 
-def _minimize(cost: Any, start: Floats, method: str, options: Any, **more: Any) -> Floats:
+def _minimize(
+    evaluator: Evaluator, cost: Any, start: Floats, method: str, options: Any, **more: Any
+) -> Floats:
+    """The method's last point, or the best one if it was cut short."""
+    evaluations, repeats = evaluator.evaluations, 0
+
+    def watched(u: Floats) -> Any:
+        # Known points are free, so a method that goes round in a circle would never run out.
+        nonlocal evaluations, repeats
+        repeats = repeats + 1 if evaluations == evaluator.evaluations else 0
+        evaluations = evaluator.evaluations
+        if repeats > 50 + 3 * len(u):
+            raise _Settled
+        return cost(u)
+
     cube = Bounds(np.zeros_like(start), np.ones_like(start))
     options = {"maxiter": _UNLIMITED, **options}
-    return minimize(cost, start, method=method, bounds=cube, options=options, **more).x
+    try:
+        return minimize(watched, start, method=method, bounds=cube, options=options, **more).x
+    except _Settled:
+        return evaluator.best.u

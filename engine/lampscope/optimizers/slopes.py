@@ -12,6 +12,7 @@ import numpy as np
 from lampscope.arrays import Floats
 from lampscope.optimizers.cube import inwards
 from lampscope.optimizers.evaluator import Evaluator, Point
+from lampscope.problems.constraints import WIDEST
 
 #: The step of a forward difference of exact values.
 DIFFERENCE = 1e-8
@@ -28,6 +29,11 @@ def gradient(evaluator: Evaluator, u: Floats) -> Floats:
 def jacobian(evaluator: Evaluator, u: Floats) -> Floats:
     """(rows, len(u)): the slopes of each of a point's `rows`."""
     point = evaluator.at(u)
+
+    def rows_at(v: Floats) -> Floats:
+        there = evaluator.at(v)
+        return there.rows if _is_beside(there, point) else np.full_like(point.rows, np.inf)
+
     if (key := point.x.tobytes()) not in evaluator.jacobians:
         best = evaluator.best
         if evaluator.uses_derivative:
@@ -35,7 +41,7 @@ def jacobian(evaluator: Evaluator, u: Floats) -> Floats:
         elif evaluator.rough:
             slopes = _central(evaluator, point)[0]
         else:
-            slopes = differences(lambda v: evaluator.at(v).rows, point.u, _forward(evaluator)).T
+            slopes = differences(rows_at, point.u, _forward(evaluator)).T
         evaluator.best = (
             best  # A run should end where its slopes are known, not a hair's breadth off.
         )
@@ -137,6 +143,13 @@ def _central(evaluator: Evaluator, point: Point) -> tuple[Floats, Floats]:
     return slopes, doubt
 
 
+def _is_beside(there: Point, here: Point) -> bool:
+    """Whether no infinite value or margin lies between the two, so that they give a slope."""
+    if not len(here.margins):
+        return there.cost < np.inf
+    return there.cost < np.inf and np.abs(there.margins - here.margins).max() < WIDEST / 2
+
+
 def _forward(evaluator: Evaluator) -> Floats:
     return np.maximum(DIFFERENCE * evaluator.scale(), 1e-14)
 
@@ -151,7 +164,7 @@ def _parabola(evaluator: Evaluator, point: Point, i: int, h: float) -> tuple[Flo
     def change(steps: float) -> Floats | None:
         v = point.u.copy()
         v[i] += steps * h
-        if 0.0 <= v[i] <= 1.0 and (there := evaluator.at(v)).cost < np.inf:
+        if 0.0 <= v[i] <= 1.0 and _is_beside(there := evaluator.at(v), point):
             return there.rows - point.rows
         return None
 

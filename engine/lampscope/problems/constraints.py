@@ -17,8 +17,8 @@ Extras = dict[str, bool | int | float | str]
 
 #: A constraint holds if it is met to this share of its bound, or to this amount if that is 0.
 TOLERANCE = 1e-6
-# Infinite margins are cut to this, so that their squares are finite.
-_WIDEST = 1e100
+#: Infinite margins are cut to this, so that their squares are finite.
+WIDEST = 1e100
 
 
 class Misdeclared(LampscopeError):
@@ -70,7 +70,7 @@ class Sides:
 
     def margins(self, values: Iterable[Floats]) -> Floats:
         margins = self.sign * (np.concatenate([[], *values])[self.row] - self.bound)
-        return np.clip(margins, -_WIDEST, _WIDEST)
+        return np.clip(margins, -WIDEST, WIDEST)
 
     def shortfall(self, margins: Floats) -> Floats:
         return np.where(self.equal, np.abs(margins), np.maximum(-margins, 0.0))

@@ -80,15 +80,17 @@ def _is_held(evaluator: Evaluator) -> bool:
 
 
 def _survey_to_the_end(evaluator: Evaluator) -> Stall:
+    """Survey again for as long as the last one has led to where the values are otherwise."""
     for _ in range(_MOST_ROUNDS):
-        cost, noise = evaluator.best.cost, evaluator.noise[0]
+        cost, noise, was_rough = evaluator.best.cost, evaluator.noise[0], evaluator.rough
         stall = survey(evaluator)
-        is_sharp = (
-            not stall and max(evaluator.findings.spread, default=0) < 1e-4 * evaluator.scale().min()
-        )
-        if is_sharp or stall == "wall" or cost - evaluator.best.cost < 30 * noise:
+        is_sharp = max(evaluator.findings.spread, default=0) < 1e-4 * evaluator.scale().min()
+        is_done = not stall and is_sharp
+        if (is_done and was_rough) or stall == "wall" or cost - evaluator.best.cost < 30 * noise:
             break
         measure(evaluator)
-        if 0.1 * noise <= evaluator.noise[0] <= 3 * noise:
+        if evaluator.rough == was_rough and (
+            is_done or noise / 10 <= evaluator.noise[0] <= 3 * noise
+        ):
             break
     return stall
