@@ -35,7 +35,9 @@ OPTIONS = ["--objective", "model.py:loss", "--bounds", "rate=0:1,depth=0:5", "--
 def serve(tmp_path):
     (tmp_path / "model.py").write_text(MODEL)
     (tmp_path / "hold").touch()
-    return lambda runs: driver.serving(tmp_path / "home", *OPTIONS, "--runs", runs, cwd=tmp_path)
+    # The wait would make the rest look like a long job, which the page asks about first.
+    options = [*OPTIONS, "--seconds", 290]
+    return lambda runs: driver.serving(tmp_path / "home", *options, "--runs", runs, cwd=tmp_path)
 
 
 def finished(tmp_path):
