@@ -72,4 +72,5 @@ if __name__ == "__main__":
     # Calls look for the channel in this module under its proper name, not in __main__.
     from lampscope.execution import worker_main
 
-    worker_main.serve(sys.argv[1])
+    with suppress(BrokenPipeError):  # The parent was killed during a call.
+        worker_main.serve(sys.argv[1])

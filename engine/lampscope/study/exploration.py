@@ -4,6 +4,7 @@ import os
 import secrets
 import warnings
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ from lampscope.study.runs import evaluations, loop, reports
 from lampscope.study.runs.runner import Runner
 from lampscope.study.sources import diagnosis, imports, rows
 from lampscope.study.sources.problem import batches_of
+from lampscope.study.study import Study
 from lampscope.tables.table import Table
 from lampscope.workspace import runs
 from lampscope.workspace.records import Batch
@@ -127,9 +129,17 @@ class Exploration:
         self._told: set[str] = set()
         seed = secrets.randbits(32) if random_state is None else random_state
         file = None if path is None else Path(path).absolute()
-        self._study = begin.from_objective(objective, file, seed, merge_tolerance)
-        if runs.unmerged(self._study.workspace):
-            loop.settle(self._study)
+        self._opened = begin.from_objective(objective, file, seed, merge_tolerance)
+
+    @cached_property
+    def _study(self) -> Study:
+        """With the runs merged that finished out of turn before a kill.
+
+        A step that runs the waiting seeds first merges them in turn, as if there had been no kill.
+        """
+        if runs.unmerged(self._opened.workspace):
+            loop.settle(self._opened)
+        return self._opened
 
     def start(
         self,
@@ -167,7 +177,7 @@ class Exploration:
         """
         runner = self._runner(budget, seconds)
         study, X = (
-            self._study,
+            self._opened,
             None if starts is None else imports.read_starts(self.objective.space, starts),
         )
         wanted = (
@@ -482,7 +492,7 @@ class Exploration:
 
     def _runner(self, budget: int | None, seconds: float | None) -> Runner:
         return Runner(
-            self._study,
+            self._opened,
             self.objective,
             self._settings,
             self._executor,

@@ -17,6 +17,7 @@ from scipy.optimize import NonlinearConstraint
 
 import lampscope as ls
 from lampscope.execution import recording
+from lampscope.optimizers.local import RunSettings, run_one
 from lampscope.study import begin
 from lampscope.study.runs import evaluations, loop
 from lampscope.study.runs.runner import Runner
@@ -194,3 +195,15 @@ def test_a_damaged_log_is_refused(tmp_path, change):
         db.execute(f"UPDATE calls SET {change}")
     with pytest.raises(ls.LampscopeError, match=r"damaged \(a logged call"):
         begin.from_file(tmp_path / "w")
+
+
+def test_a_run_that_finished_out_of_turn_before_a_kill_keeps_its_place(tmp_path):
+    f = ls.objective("rastrigin", 3)
+    whole = ls.Exploration(f).start(3)
+    for name in ("resumed", "read"):
+        study = begin.from_objective(f, tmp_path / name)
+        loop.queue_random(study, 3)
+        last = runs.waiting(study.workspace)[-1]
+        runs.finish(study.workspace, [(last, run_one(f, last.seed, RunSettings()))])
+    assert_same_runs(ls.Exploration(f, path=tmp_path / "resumed").start(3), whole)
+    assert len(ls.Exploration(f, path=tmp_path / "read").runs) == 1
