@@ -30,7 +30,7 @@ from lampscope.problems.objective import Objective
 # As a share of each range. SciPy's own first steps go to the walls, where models often fail.
 _FIRST_STEP = 0.1
 _MOST_NUMBERS_KEPT = 1 << 19
-_NONE = np.empty(0)
+_NONE, _FEASIBLE = np.empty(0), Feasibility()
 
 
 class BudgetSpent(Exception):
@@ -209,7 +209,7 @@ class Evaluator:
 
     def feasibility(self, point: Point) -> Feasibility:
         if not len(point.margins):
-            return Feasibility()
+            return _FEASIBLE
         return self.sides.judge(point.margins, self.tolerance)
 
     def prefers(self, point: Point, other: Point) -> bool:

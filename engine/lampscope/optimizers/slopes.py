@@ -31,7 +31,7 @@ def jacobian(evaluator: Evaluator, u: Floats) -> Floats:
     point = evaluator.at(u)
 
     def rows_at(v: Floats) -> Floats:
-        there = evaluator.at(v)
+        there = point if v is point.u else evaluator.at(v)
         return there.rows if _is_beside(there, point) else np.full_like(point.rows, np.inf)
 
     if (key := point.x.tobytes()) not in evaluator.jacobians:
