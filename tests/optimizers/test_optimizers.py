@@ -183,7 +183,8 @@ def test_evaluate_only_moves_nothing():
 def test_menus_and_estimates_follow_the_objective():
     plain, bird = hill_objective(False, False), ls.objective("bird")
     assert list(optimizers_for(bird)) == [key for key in OPTIMIZERS if key != "slsqp"]
-    assert list(optimizers_for(plain)) == ["auto", "l-bfgs-b", "nelder-mead", "cobyqa", "none"]
+    offered = ["auto", "l-bfgs-b", "nelder-mead", "cobyqa", "cma", "none"]
+    assert list(optimizers_for(plain)) == offered
     assert typical_evaluations(plain, RunSettings("none")) == 1
     assert typical_evaluations(plain, RunSettings(max_evaluations=5)) == 5
     for f in (plain, bird):

@@ -49,6 +49,12 @@ def timeless(ex):
     return ex.runs.drop(columns="seconds")
 
 
+def orderless(ex):
+    """A stop merges the runs that have finished, so the rest take later turns and rows."""
+    runs = timeless(ex).drop(columns="minimum")
+    return runs.sort_values(list(runs.columns), ignore_index=True)
+
+
 @pytest.mark.parametrize(("budget", "goal"), list(product([1, 7, 30, 400], ["best", "all"])))
 def test_the_budget_holds_and_the_best_call_is_the_result(budget, goal):
     ex, values = explored(rastrigin, [(-5, 5)] * 3)
@@ -174,7 +180,7 @@ def test_a_search_that_was_cut_off_ends_as_if_it_never_was(goal, tmp_path):
         cut = made(path=path, callback=lambda progress: progress.step >= 3).search(1200, goal=goal)
         assert len(cut.runs) < len(whole.runs)
         again = made(path=path).search(1200, goal=goal)
-        pd.testing.assert_frame_equal(timeless(again), timeless(whole))
+        pd.testing.assert_frame_equal(orderless(again), orderless(whole))
         assert again.search(1200, goal=goal).runs["evaluations"].sum() > 2000
 
 
