@@ -2,7 +2,7 @@
 
 Nobody gets a gradient. The score is the share of 51 targets, from 1e2 down to 1e-8 above the
 optimum, that the best value reaches. Every method is stopped at the last target. The defaults were
-chosen on instances 1 to 5. Needs `ioh`, `cma` and `optuna`.
+chosen on instances 1 to 3. Needs `ioh`, `cma` and `optuna`.
 
     python benchmarks/search.py [PART ...] [--instances 6 7]
 """
