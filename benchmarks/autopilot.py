@@ -216,7 +216,7 @@ def distinct(ends, problem):
 
 
 def summarize(problem, seeds):
-    """Report each method, and return how far the autopilot and the search are below basin hopping."""
+    """Report each method, and return how far the autopilot and the search beat basin hopping."""
     lowest = min(np.nanmin(outcome.values) for each in seeds for outcome in each.values())
     usual = np.nanmedian([each["random restarts"].values for each in seeds])
     good = lowest + 0.1 * (usual - lowest)

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-import stages
 from axe_playwright_python.sync_playwright import Axe
 
 import driver
+import stages
 
 _CLIPPED = """[...document.querySelectorAll("html, header, aside, footer, .panel-head")]
     .filter((node) => node.scrollWidth > node.clientWidth

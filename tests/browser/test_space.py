@@ -207,6 +207,8 @@ def test_results_in_3d_are_watched_shown_and_selected_in(tab):
     }, 20)""")
     tab.set("method", "genetic")
     tab.set("genetic.strategy", "paper")
+    # So that the search is still under way when Stop is pressed.
+    tab.study.put({"setting.genetic.population_size": 2000, "setting.genetic.selection_size": 400})
     tab.set("dims", "3")
     tab.press("Project", jobs=False)
     tab.page.wait_for_function("() => seen.some((arrows) => arrows > 3)")

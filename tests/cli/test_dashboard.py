@@ -107,7 +107,7 @@ def test_ctrl_c_leaves_no_process_and_no_stray_file(tmp_path, monkeypatch):
     ],
 )
 def test_bad_input(refused, line, cause):
-    shutil.copy(specimens.V1 / "problem.lampscope", ".")
+    shutil.copy(specimens.V2 / "limited.lampscope", "problem.lampscope")
     refused(f"{QUIET} {line}", cause)
 
 

@@ -299,7 +299,7 @@ def _open(source: Any) -> Study:
     if isinstance(source, Objective):
         raise LampscopeError("To draw an objective, explore it first: Exploration(f).start(100).")
     if isinstance(source, str | os.PathLike) and Path(source).suffix == SUFFIX:
-        return begin.from_file(Path(source).absolute())
+        return begin.from_file(Path(source).absolute(), only_to_read=True)
     return begin.from_table(source if isinstance(source, Table) else read_table(source))
 
 

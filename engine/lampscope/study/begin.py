@@ -126,16 +126,20 @@ def stored_objective(state: State) -> Objective | None:
     return objective(name, space_of(state).dims)
 
 
-def from_file(path: Path) -> Study:
-    """Open a stored workspace, migrated if it is old, or refuse it untouched."""
+def from_file(path: Path, only_to_read: bool = False) -> Study:
+    """Open a stored workspace, migrated if it is old, or refuse it untouched.
+
+    With `only_to_read`, opening it changes nothing on disk.
+    """
     study = Study(Workspace(path))
     try:
-        with validation.as_damage(path.name), migration.up_to_date(study.workspace):
+        with validation.as_damage(path.name), migration.up_to_date(study.workspace, only_to_read):
             validation.check_file(study)
             if objective := stored_objective(study.now()):
                 require_same_problem(study.now(), objective)
     except LampscopeError:
         study.workspace.close()
         raise
-    spools.recover(study)
+    if not only_to_read:
+        spools.recover(study)
     return study

@@ -10,7 +10,7 @@ from lampscope.workspace.file import Workspace, is_writable
 
 
 @contextmanager
-def up_to_date(workspace: Workspace) -> Iterator[None]:
+def up_to_date(workspace: Workspace, only_to_read: bool = False) -> Iterator[None]:
     """Give the block a file that is sound as a database, and in the newest format.
 
     An earlier format is backed up, and migrated in one transaction that ends with the block. So
@@ -24,7 +24,7 @@ def up_to_date(workspace: Workspace) -> Iterator[None]:
     if not is_old:
         yield
         return
-    if is_read_only := not is_writable(path.resolve()):
+    if is_read_only := only_to_read or not is_writable(path.resolve()):
         workspace.detach()
     backup = None
     try:

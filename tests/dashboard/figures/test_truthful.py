@@ -101,7 +101,7 @@ def test_equal_optima_have_one_colour(function, kind):
 
 @pytest.mark.parametrize(("unit", "offset"), [(1e-12, 0), (1, 1e7)])
 def test_small_differences_that_are_real_keep_their_colours(unit, offset):
-    ex = explored(lambda x: offset + unit * (np.sin(9 * x[0]) + 0.01 * x[0]), [(0, 3)], 20)
+    ex = explored(lambda x: offset + unit * (np.sin(9 * x[0]) + 0.01 * x[0]), [(0, 3)], 20, noise=0)
     assert len(set(colours.current(ex._study.now()).codes)) >= 4
 
 

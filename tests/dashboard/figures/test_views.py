@@ -135,7 +135,9 @@ def test_each_kind_of_row_has_one_look_of_its_own_in_every_view():
     state = study.now()
     own = [kinds.ROWS[place] for place in kinds.of_rows(state)]
     assert {kinds.PLAIN, kinds.GUESSED, kinds.SYNTHETIC} <= set(own)
-    for look in ("symbol", "symbol3d", "dash", "name"):
+    # Plotly has few symbols in 3-D, so there an outline tells some apart.
+    assert len({(kind.symbol3d, kind.outline) for kind in kinds.ROWS}) == len(kinds.ROWS)
+    for look in ("symbol", "dash", "name"):
         assert len({getattr(kind, look) for kind in kinds.ROWS}) == len(kinds.ROWS)
     for name in ("map", "scatter3d", "matrix", "compare", "parallel", "andrews"):
         figure = FIGURES[name](state, ALONE)

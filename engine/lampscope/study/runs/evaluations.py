@@ -17,6 +17,7 @@ def frame(state: State) -> pd.DataFrame:
     with workspace.reading():
         log = pd.DataFrame(calls.evaluations(workspace, ", ".join(names)), columns=names)
         order = runs.ids_in_order(workspace)
+    log = log.sort_values("ended", kind="stable", ignore_index=True)
     X = np.frombuffer(b"".join(log["x"]), "<f8").reshape(-1, space.dims)
     given = space.frame(X).assign(value=log["value"].astype(np.float64))
     try:
