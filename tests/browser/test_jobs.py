@@ -117,7 +117,7 @@ def test_a_model_is_calibrated_killed_half_way_and_resumed(serve, visit, tmp_pat
         )
 
         tab.tab("table")
-        tab.page.wait_for_selector("#table [row-index='0'] .row-name:has-text('Minimum')")
+        tab.page.wait_for_selector("#table [row-index='0'] .row-name:has-text('Point')")
         tab.move("map", tab.js("views.map.layer.locate(-1)"))
         tab.page.wait_for_selector("#tooltip:has-text('the solver diverged')")
         tab.set("count", 4)

@@ -178,6 +178,7 @@ def test_a_search_can_be_followed_and_steered(tab):
     tab.open_problem("rastrigin", 30)
     tab.tab("convergence")
     tab.tool("sample-box")
+    tab.set("goal", "best")
     tab.set("search_budget", 500_000)
     tab.press("Run", jobs=False)
     tab.page.wait_for_selector("#convergence text:text-is('sweep')")

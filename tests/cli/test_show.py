@@ -30,7 +30,7 @@ def test_the_handle_and_the_page_share_an_exploration():
         ex.start(3)
         tab = Client(page.url)
         assert "Autopilot" in tab.text("explore-body")
-        assert re.match("15 minima.*6 selected", tab.text("status"))
+        assert re.match("0 minima, 15 only evaluated.*6 selected", tab.text("status"))
         tab.send("select-rows", rows=[1, 14])
         for wrong in ([15], [-1], [0.5], [True], "a"):
             with pytest.raises(ls.LampscopeError, match="row positions from 0 to 14"):

@@ -35,7 +35,7 @@ def _connect(callbacks: Callbacks) -> None:
     @callbacks.drawing("convergence", *outputs, keys={"all": _key})
     def draw(state: State, request: Request) -> Any:
         applies = convergence.shows_results(state) and len(state.minima)
-        is_on = "true" if preferences.get(state, "waterfall") else "false"
+        is_on = "true" if applies and preferences.get(state, "waterfall") else "false"
         return charts.packed(convergence.figure(state, request.look)), not applies, is_on
 
     @callbacks.click(switch)

@@ -53,7 +53,7 @@ SETTINGS = {
     "evaluation_budget": _whole(None, "The budget in evaluations", 1, 10**12),
     "time_budget": _number(None, "The budget in seconds", 0.001, 1e8),
     "runs": _whole(300, "The number of runs", 1, 1_000_000),
-    "goal": _choice("The goal", "best", "all", "runs"),
+    "goal": _choice("The goal", "runs", "best", "all"),
     "search_budget": _whole(None, "The evaluations of a search", 1, 10**12),
     "pivot": _whole(None, "The pivot row", 0, 2**31),
 }

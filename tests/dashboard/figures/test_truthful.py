@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
 import drawn
+import lampscope as ls
 from drawn import ALONE, ON_THE_PAGE, explored, noise, study_of
 from lampscope.errors import LampscopeError
 from lampscope.projections.lamp.regions import Region
@@ -101,7 +102,8 @@ def test_equal_optima_have_one_colour(function, kind):
 
 @pytest.mark.parametrize(("unit", "offset"), [(1e-12, 0), (1, 1e7)])
 def test_small_differences_that_are_real_keep_their_colours(unit, offset):
-    ex = explored(lambda x: offset + unit * (np.sin(9 * x[0]) + 0.01 * x[0]), [(0, 3)], 20, noise=0)
+    f = ls.Objective(lambda x: offset + unit * (np.sin(9 * x[0]) + 0.01 * x[0]), [(0, 3)])
+    ex = ls.Exploration(f, executor="inline", method="nelder-mead").start(20)
     assert len(set(colours.current(ex._study.now()).codes)) >= 4
 
 

@@ -75,9 +75,9 @@ def _autopilot(state: State, request: Request) -> Any:
         amount = controls.number("More runs", "runs")
     noun = rows.ranking(state).noun
     goals = {
+        "runs": "Make runs, box by box",
         "best": f"Find the best {noun(1)}",
         "all": f"Find all good {noun()}",
-        "runs": "Make runs, box by box",
     }
     return section(
         "Autopilot",
