@@ -67,14 +67,14 @@ def test_a_long_job_is_asked_about_in_the_page_itself(visit, tmp_path):
     with driver.serving(tmp_path / "home", *problem, "--runs", 4, cwd=tmp_path) as server:
         tab = visit(server.url)
         tab.page.on("dialog", lambda native: tab.problems.append(native.message))
-        tab.set("search_budget", 10**6)
+        tab.set("runs", 10**6)
         tab.press("Run")
         assert "This needs about 1,000,000 evaluations" in tab.text("#confirm-dialog")
         tab.press("Cancel")
         assert tab.state.job.kind == "optimize"
         tab.press("Run")
         tab.press("Go on", jobs=False)
-        assert tab.text("#job").startswith("Search")
+        assert tab.text("#job").startswith("Autopilot")
         tab.press("Stop")
         tab.page.close()
 
