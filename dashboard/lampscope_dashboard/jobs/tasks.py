@@ -83,8 +83,7 @@ def warm_up(objective: Objective | None, path: Path) -> None:
     from lampscope.study.exploration import Exploration
 
     if objective is not None and objective.builtin:
-        Exploration(objective, max_evaluations=5).start(24).auto(8).search(40)
-        import_module("lampscope.optimizers.evolution")
+        Exploration(objective, max_evaluations=5).start(24).auto(8)
     state = _study(path).now()
     if batches_of(state):
         maps.current(state)
