@@ -162,7 +162,7 @@ def test_the_clients_own_executor_repeats_a_noisy_run_and_sends_the_model_once(c
         return submit(function, *args, **options)
 
     def noisy(x):
-        __import__("time").sleep(0.5)
+        __import__("time").sleep(2)  # Dask moves waiting tasks to idle workers once a second.
         return {"value": data[0] + np.random.default_rng().random(), "worker": os.getppid()}
 
     monkeypatch.setattr(client, "submit", weighing)

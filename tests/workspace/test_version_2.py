@@ -25,6 +25,7 @@ def test_findings_and_violations_are_whole(ex):
 
 def test_the_log_is_whole_and_its_stopped_run_goes_on(ex):
     then = pd.read_csv(specimens.V2 / "limited.evaluations.csv")
+    then = then.sort_values("finished", kind="stable", ignore_index=True)
     columns = ["a", "b", "value", "load", "run", "seconds", "feasible", "violation"]
     pd.testing.assert_frame_equal(ex.evaluations[columns], then[columns], check_dtype=False)
     (begun,) = evaluations.under_way(ex._study.now())

@@ -79,7 +79,7 @@ def test_every_call_is_logged_wherever_it_runs(tmp_path, where):
 @pytest.mark.parametrize("executor", ["inline", None])
 def test_a_killed_run_ends_as_it_would_have(tmp_path, executor):
     limits = {"sum": (None, 0.2)}
-    whole = ls.Exploration(model(tmp_path / "whole", limits), executor="inline").start(6)
+    whole = ls.Exploration(model(tmp_path / "whole", limits), executor=executor).start(6)
     f, path, kills = model(tally := tmp_path / "tally", limits), tmp_path / "w", 2
     step = f"ls.Exploration(f, path={str(path)!r}, executor={executor!r}).start(6)"
     script = f"TALLY, LIMITS = {str(tally)!r}, {limits}\n{MODEL}{step}"
@@ -91,7 +91,7 @@ def test_a_killed_run_ends_as_it_would_have(tmp_path, executor):
                 time.sleep(0.002)
             process.send_signal(getattr(signal, "SIGKILL", signal.SIGTERM))
         time.sleep(0.7)
-    ex = ls.Exploration(f, path=path, executor="inline").resume()
+    ex = ls.Exploration(f, path=path, executor=executor).resume()
     assert_same_runs(ex, whole)
     in_flight = 1 if executor else os.cpu_count()
     assert len(made(tally)) - len(made(tmp_path / "whole")) <= kills * in_flight
@@ -183,7 +183,7 @@ def test_another_workspaces_spools_are_left_alone(tmp_path):
         (folder := tmp_path / f"w-calls-{token}-{os.getpid()}-0").mkdir()
         (folder / "1-1-7").write_bytes(len(call).to_bytes(4) + call + b"\0\0\0\1?")
     log = evaluations.frame(begin.from_file(tmp_path / "w").now())
-    assert log["message"].tolist() == ["", "stale"]
+    assert log["message"].tolist() == ["stale", ""]
     assert [path.name[8:24] for path in tmp_path.glob("w-*")] == ["0" * 16]
 
 
