@@ -4,7 +4,7 @@ import os
 import secrets
 import warnings
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -176,25 +176,18 @@ class Exploration:
         20
         """
         runner = self._runner(budget, seconds)
-        study, X = (
-            self._opened,
-            None if starts is None else imports.read_starts(self.objective.space, starts),
-        )
-        wanted = (
-            Batch("random", checks.whole(n, "n", 1, _MOST_RUNS))
-            if X is None
-            else loop.given_batch(X)
-        )
+        study = self._opened
+        if starts is None:
+            wanted = Batch("random", checks.whole(n, "n", 1, _MOST_RUNS))
+            queue = partial(loop.queue_random, study, n)
+        else:
+            X = imports.read_starts(self.objective.space, starts)
+            wanted = loop.given_batch(X)
+            queue = partial(runs.add_batch, study.workspace, wanted, X)
         batches = batches_of(study.now())
         unfinished = (run.batch for run in runs.waiting(study.workspace))
         batch = next((batch for batch in unfinished if batches[batch] == wanted), None)
-        if batch is None:
-            batch = (
-                loop.queue_random(study, n)
-                if X is None
-                else runs.add_batch(study.workspace, wanted, X)
-            )
-        runner.run(batch)
+        runner.run(queue() if batch is None else batch)
         return self._warned()
 
     def sample_box(
