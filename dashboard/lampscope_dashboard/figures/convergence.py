@@ -168,6 +168,7 @@ def _gains(
     turns = turns[np.unique(shown, return_index=True)[1]]
     moves = plans.moves_of(state, [state.minima.runs[turn] for turn in turns])
     names, traces = np.array([_MOVES.get(move, "box") for move in moves]), []
+    beyond = "top left" if rows.ranking(state).maximize else "bottom left"
     for slot, name in enumerate(dict.fromkeys([*_MOVES.values(), "box"])):
         if len(own := turns[names == name]):
             marker = {"symbol": "diamond", "size": 8, "color": look.theme.class_colour(slot)}
@@ -180,7 +181,8 @@ def _gains(
                     # The page has no room for a longer legend. Beyond the best, the chart is empty.
                     "mode": "markers" if look.alone else "markers+text",
                     "text": [name if turn == own.max() else "" for turn in own],
-                    "textposition": "top left" if rows.ranking(state).maximize else "bottom left",
+                    # The last best lies at the chart's edge, where a label would cover the ticks.
+                    "textposition": "middle left" if own.max() == turns.max() else beyond,
                     "textfont": {"size": 10, "color": look.theme.ink},
                     "cliponaxis": False,
                     "showlegend": look.alone,
